@@ -1,0 +1,19 @@
+// Fails if a bundle that users would make is over its budget, minified and gzipped.
+import { gzipSync } from "node:zlib";
+import { build } from "esbuild";
+
+const BUDGETS = [{ name: "patchlog/log", limit: 4000, source: 'export * from "patchlog/log";' }];
+
+for (const { name, limit, source } of BUDGETS) {
+  const { outputFiles } = await build({
+    stdin: { contents: source, resolveDir: process.cwd() },
+    bundle: true,
+    minify: true,
+    format: "esm",
+    platform: "browser",
+    write: false,
+  });
+  const { length } = gzipSync(outputFiles[0].contents, { level: 9 });
+  console.log(`${name}: ${length} of ${limit} bytes`);
+  if (length > limit) process.exitCode = 1;
+}

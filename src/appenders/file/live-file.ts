@@ -1,0 +1,182 @@
+// The sink behind `toFile`: whichever file is at the path now.
+import { fdatasyncSync, fstatSync } from "node:fs";
+import { atExit } from "../../log/exit.js";
+import { codeOf } from "../descriptor.js";
+import type { Sink } from "../line-writer.js";
+import { attempt, inodeAt, OpenFile } from "./open-file.js";
+
+/** How long the path is trusted to lead to the open file. A `stat` for every write would halve the speed. */
+export const CHECK_MS = 250;
+
+/** Decides when the file at the path is replaced by a new one. */
+export interface Policy {
+  /** Whether `size` more bytes can be written at `now` without a fresh look at the file. */
+  allows(size: number, now: number): boolean;
+  /** How many bytes that holds for. */
+  readonly room: number;
+  wrote(size: number): void;
+  /** Announces that `file` is about to be written to. */
+  claim(file: OpenFile): void;
+  /** Takes that back. */
+  release(file: OpenFile): void;
+  /** Looks at the file, and moves it aside if it is due. True if it is no longer the one at the path. */
+  review(file: OpenFile, size: number, now: number): boolean;
+}
+
+export interface LiveFileOptions {
+  /** The permissions of a new file, before the umask. */
+  readonly mode: number;
+  readonly fsync: boolean;
+  readonly policy?: Policy | undefined;
+  /** Hears of failures that cost no entry at that moment. */
+  report(error: unknown): void;
+}
+
+export class LiveFile implements Sink {
+  midLine = false;
+  readonly #path: string;
+  readonly #options: LiveFileOptions;
+  readonly #policy: Policy | undefined;
+  #file: OpenFile | undefined;
+  #mode: number;
+  #checkedAt = 0;
+  #unsynced = false;
+  /** Whether a failure to reopen has been reported. */
+  #stuck = false;
+  #cancelExit: (() => void) | undefined;
+
+  /** Opens the file, or throws. */
+  constructor(path: string, options: LiveFileOptions) {
+    this.#path = path;
+    this.#options = options;
+    this.#policy = options.policy;
+    this.#mode = options.mode;
+    this.reopen();
+    this.commit();
+  }
+
+  prepare(size: number): number {
+    const now = Date.now();
+    const policy = this.#policy;
+    const age = now - this.#checkedAt;
+    if (!this.#file || age >= CHECK_MS || age < 0 || (policy && !policy.allows(size, now)))
+      this.#check(size, now);
+    return policy ? policy.room : Infinity;
+  }
+
+  write(bytes: Uint8Array, offset: number, length: number): number {
+    try {
+      const written = (this.#file as OpenFile).write(bytes, offset, length);
+      this.#policy?.wrote(written);
+      this.#unsynced = true;
+      return written;
+    } catch (error) {
+      // The cure for a full disk may be a new file, so look at the path before the next try.
+      this.#checkedAt = 0;
+      throw error;
+    }
+  }
+
+  commit(): void {
+    this.#sync();
+    // A policy leaves helper files while the file is open. An entry logged after this hook reopens it.
+    if (this.#policy && this.#file && !this.#cancelExit) {
+      const cancel = atExit(() => this.close());
+      if (this.#file) this.#cancelExit = cancel;
+    }
+  }
+
+  /** Moves to the file at the path, if that is no longer the open one. */
+  follow(): void {
+    const file = this.#file;
+    if (file && (!file.regular || attempt(() => inodeAt(this.#path)) === file.inode)) return;
+    const stats = file && fstatSync(file.fd);
+    // Deleting a file sets only its ctime, and writing sets both times.
+    if (stats?.nlink === 0 && stats.size > 0 && stats.mtimeMs >= stats.ctimeMs) {
+      const window = `Entries of up to ${CHECK_MS} ms after that went with it.`;
+      this.#options.report(new Error(`${this.#path} was deleted while in use. ${window}`));
+    }
+    if (stats?.nlink === 0) this.close();
+    this.#reopenOrStay();
+  }
+
+  /** Opens the path anew. If that fails it throws, and the file that was open stays in use. */
+  reopen(): void {
+    const file = this.#open();
+    this.close();
+    this.#file = file;
+    this.#mode = file.regular ? file.mode : this.#mode;
+    this.#checkedAt = 0;
+    this.#stuck = false;
+    this.midLine = file.endsMidLine(this.#path);
+  }
+
+  close(): void {
+    const file = this.#file;
+    this.#cancelExit?.();
+    this.#cancelExit = undefined;
+    if (!file) return;
+    this.#sync();
+    this.#file = undefined;
+    file.close();
+    this.#policy?.release(file);
+  }
+
+  #sync(): void {
+    if (!this.#options.fsync || !this.#unsynced || !this.#file?.regular) return;
+    this.#unsynced = false;
+    try {
+      fdatasyncSync(this.#file.fd);
+    } catch (error) {
+      this.#options.report(error);
+    }
+  }
+
+  #check(size: number, now: number): void {
+    this.follow();
+    // Other writers may fill a new file at once, so this can take more than one round.
+    for (let round = 0; round < 3 && this.#policy?.review(this.#file as OpenFile, size, now); round++) {
+      this.#reopenOrStay();
+    }
+    this.#checkedAt = now;
+  }
+
+  /** A file that was renamed is a better place for entries than none. */
+  #reopenOrStay(): void {
+    try {
+      this.reopen();
+    } catch (error) {
+      if (!this.#file) throw error;
+      if (!this.#stuck) this.#options.report(error);
+      this.#stuck = true;
+    }
+  }
+
+  /** Opens the file, claims it, and confirms that it was not moved aside in between. */
+  #open(): OpenFile {
+    for (;;) {
+      const file = this.#openSparingly();
+      try {
+        this.#policy?.claim(file);
+        if (!this.#policy || inodeAt(this.#path) === file.inode) return file;
+      } catch (error) {
+        file.close();
+        this.#policy?.release(file);
+        throw error;
+      }
+      file.close();
+      this.#policy.release(file);
+    }
+  }
+
+  /** With no descriptor to spare, gives up the old one for the new. */
+  #openSparingly(): OpenFile {
+    try {
+      return new OpenFile(this.#path, this.#mode);
+    } catch (error) {
+      if (codeOf(error) !== "EMFILE" || !this.#file || this.#policy) throw error;
+      this.close();
+      return new OpenFile(this.#path, this.#mode);
+    }
+  }
+}

@@ -1,0 +1,62 @@
+import { closeSync, fstatSync, mkdirSync, openSync, readSync, statSync, writeSync } from "node:fs";
+import { dirname } from "node:path";
+import { codeOf, Descriptor } from "../descriptor.js";
+
+/** Runs a file operation whose failure changes nothing that matters. */
+export function attempt<T>(operation: () => T): T | undefined {
+  try {
+    return operation();
+  } catch {
+    return undefined;
+  }
+}
+
+/** The inode number at a path, or nothing if there is no such file. */
+export function inodeAt(path: string): bigint | undefined {
+  return statSync(path, { bigint: true, throwIfNoEntry: false })?.ino;
+}
+
+function openToAppend(path: string, mode: number): number {
+  try {
+    return openSync(path, "a", mode);
+  } catch (error) {
+    if (codeOf(error) !== "ENOENT") throw error;
+    mkdirSync(dirname(path), { recursive: true });
+    return openSync(path, "a", mode);
+  }
+}
+
+/** A file that is open for appending. It stays the same file whatever happens to its path. */
+export class OpenFile extends Descriptor {
+  readonly inode: bigint;
+  readonly mode: number;
+  /** False for a device or a pipe. */
+  readonly regular: boolean;
+
+  /** Creates the file and its folder if need be. */
+  constructor(path: string, mode: number) {
+    super(openToAppend(path, mode));
+    const stats = fstatSync(this.fd, { bigint: true });
+    this.inode = stats.ino;
+    this.mode = Number(stats.mode) & 0o777;
+    this.regular = stats.isFile();
+  }
+
+  /** Whether the last line is unfinished, as a writer that was killed or ran out of space leaves it. */
+  endsMidLine(path: string): boolean {
+    const { size } = fstatSync(this.fd);
+    const reader = this.regular && size > 0 ? attempt(() => openSync(path, "r")) : undefined;
+    if (reader === undefined) return false;
+    const last = Uint8Array.of(0x0a);
+    attempt(() => readSync(reader, last, 0, 1, size - 1));
+    closeSync(reader);
+    if (last[0] === 0x0a) return false;
+    // Or another process is in the middle of a write. An empty write waits for that one to finish.
+    attempt(() => writeSync(this.fd, last, 0, 0));
+    return fstatSync(this.fd).size === size;
+  }
+
+  close(): void {
+    attempt(() => closeSync(this.fd));
+  }
+}

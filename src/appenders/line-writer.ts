@@ -1,0 +1,197 @@
+// Formats entries into one buffer and hands it to a sink, whole entries at a time. It knows where each
+// entry ends, so after a failure it can tell exactly which ones were written.
+import { Bytes } from "../formats/bytes.js";
+import type { Encoder } from "../formats/format.js";
+import { atExit, idleTimer } from "../log/exit.js";
+import { ERROR } from "../log/levels.js";
+import type { Ledger } from "../log/parts.js";
+import type { Entry } from "../log/types.js";
+import { Losses, NO_LEDGER } from "./losses.js";
+import type { Batching } from "./options.js";
+
+/** Where the bytes go. */
+export interface Sink {
+  /** Whether the last line there is unfinished. */
+  midLine: boolean;
+  /** Gets ready for an entry of `size` bytes. Returns how many bytes may go out before the next call. */
+  prepare(size: number): number;
+  /** Writes at least one byte and returns how many, or throws. */
+  write(bytes: Uint8Array, offset: number, length: number): number;
+  /** Called after a batch. */
+  commit?(): void;
+}
+
+const NEWLINE = Uint8Array.of(0x0a);
+
+export class LineWriter {
+  readonly #sink: Sink;
+  readonly #encoder: Encoder;
+  readonly #batching: Batching;
+  readonly #out = new Bytes();
+  /** For each entry in the buffer, where it ends and who counts it. */
+  readonly #ends: number[] = [];
+  readonly #ledgers: Ledger[] = [];
+  #count = 0;
+  /** How many of those entries, and how many bytes, are dealt with. */
+  #sent = 0;
+  #offset = 0;
+  /** While an entry is half formatted, those that its getters log wait here. */
+  #formatting = false;
+  #interrupters: [Bytes, Ledger][] | undefined;
+  #scheduled = false;
+  #draining = false;
+  /** Who hears of failures. */
+  #ledger = NO_LEDGER;
+  readonly #problems: unknown[] = [];
+  readonly #losses = new Losses();
+  #cancelLastTry: (() => void) | undefined;
+
+  constructor(sink: Sink, encoder: Encoder, batching: Batching) {
+    this.#sink = sink;
+    this.#encoder = encoder;
+    this.#batching = batching;
+  }
+
+  write(entry: Entry, ledger = NO_LEDGER): void {
+    if (ledger !== this.#ledger && ledger !== NO_LEDGER) this.#ledger = ledger;
+    if (this.#formatting) {
+      const aside = new Bytes();
+      this.#encoder.encode(entry, aside);
+      this.#interrupters ??= [];
+      this.#interrupters.push([aside, ledger]);
+      return;
+    }
+    this.#formatting = true;
+    try {
+      this.#encoder.share(entry, this.#out);
+      this.#add(ledger);
+    } finally {
+      this.#formatting = false;
+      if (this.#interrupters) this.#addInterrupters(this.#interrupters);
+    }
+    if (this.#out.length >= this.#batching.bytes || entry.severity >= ERROR) this.drain();
+    else if (!this.#scheduled) this.#schedule();
+  }
+
+  /** Reports a failure that costs no entry. During a batch it waits, since a listener may log. */
+  report(error: unknown): void {
+    if (this.#draining) this.#problems.push(error);
+    else this.#ledger.fail(error);
+  }
+
+  /** Writes out the buffer. Returns false if something was dropped, or the outage is not over. */
+  drain(): boolean {
+    if (this.#draining || (this.#sent === this.#count && this.#losses.count === 0)) return true;
+    this.#draining = true;
+    try {
+      this.#sendAll();
+    } catch (error) {
+      this.#abandon(error);
+    }
+    try {
+      this.#sink.commit?.();
+    } catch (error) {
+      this.#problems.push(error);
+    }
+    if (!this.#formatting) {
+      this.#count = this.#sent = this.#offset = 0;
+      this.#out.clear();
+    }
+    this.#draining = false;
+    const complete = this.#losses.count === 0;
+    while (this.#problems.length > 0) this.#ledger.fail(this.#problems.shift());
+    return complete;
+  }
+
+  /** Drains, and lets go of the exit hook. */
+  close(): boolean {
+    const complete = this.drain();
+    this.#cancelLastTry?.();
+    this.#cancelLastTry = undefined;
+    return complete;
+  }
+
+  #add(ledger: Ledger): void {
+    this.#ends[this.#count] = this.#out.length;
+    this.#ledgers[this.#count++] = ledger;
+  }
+
+  #addInterrupters(waiting: [Bytes, Ledger][]): void {
+    this.#interrupters = undefined;
+    for (const [bytes, ledger] of waiting) {
+      this.#out.append(bytes.array.subarray(0, bytes.length));
+      this.#add(ledger);
+    }
+    this.drain();
+  }
+
+  #schedule(): void {
+    const wake = (): void => {
+      this.#scheduled = false;
+      this.drain();
+    };
+    this.#scheduled = true;
+    const cancelExit = atExit(wake);
+    if (!this.#scheduled) return;
+    const due = (): void => {
+      cancelExit();
+      wake();
+    };
+    if (this.#batching.ms === undefined) setImmediate(due);
+    else idleTimer(due, this.#batching.ms);
+  }
+
+  #sendAll(): void {
+    const sink = this.#sink;
+    const ends = this.#ends;
+    if (this.#losses.count > 0) this.#sendNote();
+    while (this.#sent < this.#count) {
+      const room = sink.prepare((ends[this.#sent] as number) - this.#offset);
+      if (sink.midLine) this.#endLine();
+      let last = this.#count - 1;
+      while (last > this.#sent && (ends[last] as number) - this.#offset > room) last--;
+      const end = ends[last] as number;
+      while (this.#offset < end)
+        this.#offset += sink.write(this.#out.array, this.#offset, end - this.#offset);
+      this.#sent = last + 1;
+    }
+  }
+
+  #endLine(): void {
+    this.#sink.write(NEWLINE, 0, 1);
+    this.#sink.midLine = false;
+  }
+
+  #sendNote(): void {
+    const sink = this.#sink;
+    const note = new Bytes();
+    try {
+      this.#encoder.encode(this.#losses.note(), note);
+    } catch (error) {
+      // A format function that expects the application's own fields must not prolong the outage.
+      this.#problems.push(error);
+    }
+    sink.prepare(note.length);
+    if (sink.midLine) this.#endLine();
+    for (let at = 0; at < note.length; sink.midLine = at < note.length) {
+      at += sink.write(note.array, at, note.length - at);
+    }
+    this.#losses.reset();
+  }
+
+  /** Gives up on the entries that did not get out whole. */
+  #abandon(error: unknown): void {
+    const ends = this.#ends;
+    const offset = this.#offset;
+    if (offset > (ends[this.#sent - 1] ?? 0)) this.#sink.midLine = this.#out.array[offset - 1] !== 0x0a;
+    for (; this.#sent < this.#count; this.#sent++) {
+      // One that lacks only its newline is whole: the next write starts with that.
+      const whole = (ends[this.#sent] as number) <= offset + (this.#sink.midLine ? 1 : 0);
+      if (!whole) this.#losses.drop(this.#ledgers[this.#sent] as Ledger);
+    }
+    this.#offset = ends[this.#count - 1] ?? 0;
+    if (this.#losses.blame(error)) this.#problems.push(error);
+    // If nothing more is logged, the exit is the last chance to say what was dropped.
+    this.#cancelLastTry ??= atExit(() => this.drain());
+  }
+}

@@ -1,0 +1,45 @@
+import { createAlarm } from "../log/alarm.js";
+import { countEntries, createNote } from "../log/note.js";
+import type { Ledger } from "../log/parts.js";
+import { escapeControls } from "../log/text.js";
+import type { Entry } from "../log/types.js";
+import { messageOf } from "../log/values.js";
+
+const alarm = createAlarm((message) => console.error("patchlog: %s", escapeControls(message)));
+
+/** The ledger of an output that is called directly, not as an appender. */
+export const NO_LEDGER: Ledger = {
+  drop() {},
+  fail: (error) => alarm(`An output failed: ${messageOf(error)}`),
+  forward: (appender) => alarm(`Only a registered output can write to the appender "${appender}".`),
+};
+
+/** Counts what an output drops during an outage, to say so in that output once it works again. */
+export class Losses {
+  count = 0;
+  #cause: string | undefined;
+
+  /** Counts one entry as dropped. */
+  drop(ledger: Ledger): void {
+    this.count++;
+    ledger.drop();
+  }
+
+  /** Notes why entries are being dropped. True if that is news, so that an outage is reported once. */
+  blame(error: unknown): boolean {
+    const known = this.#cause;
+    this.#cause = messageOf(error);
+    return known !== this.#cause;
+  }
+
+  /** The entry that tells of the outage. */
+  note(): Entry {
+    return createNote(`Dropped ${countEntries(this.count)}: ${this.#cause}`, { dropped: this.count });
+  }
+
+  /** Ends the outage. */
+  reset(): void {
+    this.count = 0;
+    this.#cause = undefined;
+  }
+}

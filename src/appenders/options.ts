@@ -1,0 +1,33 @@
+// Options that several outputs share.
+import { checkLevel, checkMs, checkOptions, checkSize, expect, isRecord, type Size } from "../log/options.js";
+import { sharedHub } from "../log/slot.js";
+
+/** `true` batches up to 64 KiB until the end of the event-loop turn. An object changes those bounds. */
+export type BufferOption = boolean | { bytes?: Size | undefined; ms?: number | undefined };
+
+export interface Batching {
+  /** 0 for none. */
+  readonly bytes: number;
+  /** How long an entry may wait. Without it, until the end of the turn. */
+  readonly ms?: number | undefined;
+}
+
+export function checkBuffer(owner: string, buffer: BufferOption = false): Batching {
+  if (buffer === false) return { bytes: 0 };
+  const what = `the buffer of ${owner}`;
+  expect(
+    buffer === true || isRecord(buffer),
+    `The buffer of ${owner}`,
+    "true, false or { bytes, ms }",
+    buffer,
+  );
+  const { bytes = "64KiB", ms } = checkOptions(what, buffer === true ? {} : buffer, ["bytes", "ms"]);
+  return {
+    bytes: checkSize(`The bytes of ${what}`, bytes),
+    ms: ms === undefined ? undefined : checkMs(`The ms of ${what}`, ms),
+  };
+}
+
+/** Outputs belong to no manager, so they know the default manager's levels, and take a severity as well. */
+export const severityOf = (level: string | number): number =>
+  Number.isFinite(level) ? (level as number) : checkLevel(sharedHub().levels, level);

@@ -1,0 +1,26 @@
+// The exports that are the same on every platform.
+export { type MemoryOptions, type MemoryOutput, toMemory } from "./appenders/memory.js";
+export { createFormatter, type Format } from "./formats/format.js";
+export * from "./functions.js";
+export { type ErrorCode, PatchlogError } from "./log/errors.js";
+export { getLog } from "./log/index.js";
+export {
+  type Filter,
+  type FilterInput,
+  type Modifier,
+  type Output,
+  type OutputObject,
+  STOP,
+} from "./log/parts.js";
+export { snapshot } from "./log/snapshot.js";
+export type { Entry, Fields, Level, Log, LogMethod, Site } from "./log/types.js";
+export type {
+  AppenderOptions,
+  AppenderStats,
+  ConnectionRule,
+  Explanation,
+  Handle,
+  LogSelection,
+  Patterns,
+  Reason,
+} from "./manager/types.js";

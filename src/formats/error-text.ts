@@ -1,0 +1,32 @@
+import type { Fields } from "../log/types.js";
+
+/** An error taken apart for display. */
+export interface ErrorParts {
+  /** `Name: message`. */
+  readonly title: string;
+  /** The lines of the stack, less the title that it starts with. */
+  readonly frames: string[];
+  /** All its other properties. */
+  readonly rest: Fields;
+}
+
+/** Splits the fields of an error. A name, message or stack that is not text stays among the rest. */
+export function splitError(fields: Fields): ErrorParts {
+  const rest = { ...fields };
+  const [name, message, stack] = ["name", "message", "stack"].map((key) => {
+    const text = rest[key];
+    if (typeof text !== "string" && text !== undefined) return "";
+    delete rest[key];
+    return text ?? "";
+  }) as [string, string, string];
+
+  let title = message ? `${name || "Error"}: ${message}` : name || "Error";
+  const firstFrame = stack.search(/\n\s+at .*(?:\n\s+at .*)*$|$/);
+  const head = stack.slice(0, firstFrame);
+  let frames = stack.slice(firstFrame);
+  // A head such as `TypeError [ERR_X]: message` says more than the title. One that says something else,
+  // because the message changed or the stack is Firefox's, is kept below it.
+  if (head.startsWith(name) && head.endsWith(message) && head.length >= title.length) title = head;
+  else if (head !== `Error: ${message}` && head !== "Error") frames = stack;
+  return { title, frames: frames.split("\n").flatMap((line) => line.trim() || []), rest };
+}

@@ -1,0 +1,57 @@
+import { INFO, WARN } from "../log/levels.js";
+import { escapeControls } from "../log/text.js";
+import type { Entry, Fields } from "../log/types.js";
+import { shorten } from "./json.js";
+import { memoize } from "./memo.js";
+import type { Palette } from "./palette.js";
+import { Printer, word } from "./pretty-value.js";
+import { INDENT } from "./strings.js";
+import { safeFields } from "./text-fields.js";
+import { createClock } from "./time.js";
+
+const LEVEL_WIDTH = 6;
+/** The name column starts this wide and grows with the names seen. A name past the maximum sticks out. */
+const [MIN_NAME_WIDTH, MAX_NAME_WIDTH] = [12, 28];
+
+const WIDE = /[\p{Emoji_Presentation}\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\uff01-\uff60]/u;
+
+/** The columns that text takes in a terminal. */
+function widthOf(text: string): number {
+  let width = 0;
+  for (const char of text) width += char < "\u0300" ? 1 : /\p{Mn}/u.test(char) ? 0 : WIDE.test(char) ? 2 : 1;
+  return width;
+}
+
+/** Makes a function that shows an entry to a person, without the final newline. */
+export function createPretty(palette: Palette): (entry: Entry) => string {
+  const { faint } = palette;
+  const clock = createClock("%H:%M:%S.%L", false);
+  const nameOf = memoize((log) => {
+    const text = escapeControls(shorten(log));
+    return { text: palette.log(log)(text), width: widthOf(text) };
+  });
+  const labelOf = memoize((level) => escapeControls(shorten(level)).toUpperCase());
+  let nameWidth = MIN_NAME_WIDTH;
+
+  return (entry) => {
+    const { severity, thread, site } = entry;
+    const name = nameOf(entry.log);
+    if (name.width <= MAX_NAME_WIDTH) nameWidth = Math.max(nameWidth, name.width);
+    const label = labelOf(entry.level);
+    const level = palette.level(severity)(label) + " ".repeat(Math.max(0, LEVEL_WIDTH - label.length));
+    const gap = " ".repeat(Math.max(0, nameWidth - name.width));
+
+    const paint = severity >= WARN ? palette.bold : severity < INFO ? faint : String;
+    const lines = entry.msg.includes("\n") ? entry.msg.trimEnd().split("\n") : [entry.msg];
+    const msg = lines.map((line) => paint(escapeControls(line))).join(`\n${INDENT}`);
+
+    const printer = new Printer(palette);
+    const below: Fields = Object.create(null);
+    let text = `${faint(clock(entry.time))} ${level} ${name.text}${gap} ${msg}`;
+    text += printer.pairs(safeFields(entry), below);
+    if (thread) text += faint(` [thread ${thread}]`);
+    if (site) text += faint(escapeControls(` (${site.file}:${site.line}:${site.column})`));
+    for (const key in below) printer.block(`${word(key)}:`, below[key], INDENT);
+    return printer.lines.length ? `${text.trimEnd()}\n${printer.lines.join("\n")}` : text.trimEnd();
+  };
+}

@@ -1,0 +1,17 @@
+import { WARN } from "./levels.js";
+import { sharedHub } from "./slot.js";
+import type { Entry, Fields } from "./types.js";
+
+/** An entry in which patchlog itself speaks. */
+export const createNote = (msg: string, fields: Fields = {}): Entry => ({
+  time: Date.now(),
+  level: "warn",
+  severity: WARN,
+  log: "patchlog",
+  msg,
+  fields,
+  thread: sharedHub().thread,
+});
+
+/** "1 entry", "2 entries". */
+export const countEntries = (count: number): string => `${count} ${count === 1 ? "entry" : "entries"}`;

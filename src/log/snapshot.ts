@@ -1,0 +1,138 @@
+import type { Entry, Fields } from "./types.js";
+import {
+  CIRCULAR,
+  ERROR_KEYS,
+  errorFields,
+  isMethod,
+  isObject,
+  kindOf,
+  MAX_DEPTH,
+  MAX_ENTRY_BYTES,
+  put,
+  read,
+  TOO_DEEP,
+  TRUNCATED,
+  threw,
+  unwrap,
+} from "./values.js";
+
+/** Optional ways to take part in a copy. */
+export interface CopyOptions {
+  /** Grows by roughly the bytes that the copy holds. */
+  bytes: number;
+  /** What to keep in place of the value under an object's or a Map's key. */
+  field?(key: string, value: unknown): unknown;
+  /** What to keep in place of a string. Runs before the string is cut to size. */
+  text?(text: string): string;
+}
+
+/**
+ * A copy of an entry that shares nothing with the caller's objects and is safe to read: no getters,
+ * no cycles, bounded depth and size. Errors, Maps, Sets, Dates and typed arrays stay what they are.
+ */
+export function copyEntry(entry: Entry, options: CopyOptions): Entry {
+  const ancestors: object[] = [];
+  // Counts down roughly as the written form would grow, which bounds graphs whose shared parts multiply.
+  let room = MAX_ENTRY_BYTES;
+  // One huge field must not cost the small ones after it.
+  let secondChances = 32;
+
+  const spend = (size: number): void => {
+    room -= size + 2;
+    options.bytes += size + 32;
+  };
+
+  const copyUnder = (key: unknown, value: unknown): unknown =>
+    copy(options.field && typeof key === "string" ? options.field(key, value) : value);
+
+  const copyProperties = (source: object, target: object, unlisted?: string[]): object => {
+    for (const key of Object.keys(source)) {
+      if (room < 1024 && !ancestors.length && secondChances-- > 0) room = 1024;
+      if (room < 0) {
+        put(target, TRUNCATED, true);
+        break;
+      }
+      const value = read(source, key);
+      spend(key.length);
+      if (!isMethod(key, value)) put(target, key, copyUnder(key, value), !unlisted?.includes(key));
+    }
+    return target;
+  };
+
+  const copyItems = (items: Iterable<unknown>, each: (item: never) => unknown, marker: unknown): never[] => {
+    const list: unknown[] = [];
+    for (const item of items) {
+      if (room < 0) return [...list, marker] as never[];
+      list.push(each(item as never));
+    }
+    return list as never[];
+  };
+
+  const copyObject = (value: object): unknown => {
+    switch (kindOf(value)) {
+      case "Error": {
+        const error = Object.create(value instanceof Error ? Object.getPrototypeOf(value) : Error.prototype);
+        put(error, "toJSON", undefined, false);
+        return copyProperties(errorFields(value), error, ERROR_KEYS);
+      }
+      case "Array":
+        return copyItems((value as unknown[]).keys(), (index) => copy(read(value, index)), TRUNCATED);
+      case "Set":
+        return new Set(copyItems(value as Set<unknown>, copy, TRUNCATED));
+      case "Map":
+        return new Map(
+          copyItems(
+            value as Map<unknown, unknown>,
+            ([key, item]: unknown[]) => [copy(key), copyUnder(key, item)],
+            [TRUNCATED, true],
+          ),
+        );
+      case "Date":
+        return new Date(+value);
+      case "RegExp":
+        return new RegExp(value as RegExp);
+      case "Bytes": {
+        // Not `value.slice`, which for a Buffer shares the memory.
+        const bytes = Uint8Array.prototype.slice.call(value, 0, Math.max(room, 0));
+        spend(bytes.byteLength);
+        return bytes.length < (value as Uint8Array).length ? [bytes, TRUNCATED] : bytes;
+      }
+      default:
+        return copyProperties(value, {});
+    }
+  };
+
+  const copyPrimitive = (value: unknown): unknown => {
+    if (typeof value !== "string") return value;
+    let text = options.text?.(value) ?? value;
+    if (text.length > room && text.length > 64) text = text.slice(0, Math.max(room, 64)) + TRUNCATED;
+    // The whole length, as a slice keeps the original string alive.
+    spend(value.length);
+    return text;
+  };
+
+  const copy = (value: unknown): unknown => {
+    spend(0);
+    if (!isObject(value)) return copyPrimitive(value);
+    if (ancestors.includes(value)) return CIRCULAR;
+    if (ancestors.length >= MAX_DEPTH) return TOO_DEEP;
+    ancestors.push(value);
+    try {
+      const shown = unwrap(value);
+      return isObject(shown) ? copyObject(shown) : copyPrimitive(shown);
+    } catch (error) {
+      return copyPrimitive(threw(error));
+    } finally {
+      ancestors.pop();
+    }
+  };
+
+  return {
+    ...entry,
+    msg: copyPrimitive(entry.msg) as string,
+    fields: copyProperties(entry.fields, {}) as Fields,
+  };
+}
+
+/** A deep copy of an entry, for an output that keeps entries: it shows the values as they are now. */
+export const snapshot = (entry: Entry): Entry => copyEntry(entry, { bytes: 0 });

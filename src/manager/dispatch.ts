@@ -1,0 +1,120 @@
+// The path of one entry, top to bottom.
+import { noteStack } from "../log/cache.js";
+import type { Cached, Origin, Route } from "../log/hub.js";
+import type { Filter } from "../log/parts.js";
+import type { Entry, Site } from "../log/types.js";
+import type { Failures } from "./failures.js";
+import type { Plan, Target } from "./route.js";
+import { parseSite } from "./site.js";
+import { runFilter, runModifier } from "./steps.js";
+import type { AppenderPart } from "./wiring.js";
+
+/** What routes need from their manager. */
+export interface RouteHost {
+  readonly failures: Failures;
+  readonly levels: ReadonlyMap<string, number>;
+  readonly fallback: AppenderPart;
+  shortenPath(file: string): string;
+  /** The route that a log has now. */
+  liveRoute(log: string): LiveRoute;
+}
+
+/** A log's plan, at work. The level and on/off rules have been applied through `min` before it is called. */
+export class LiveRoute implements Route {
+  readonly min: number;
+  readonly plan: Plan;
+  readonly #host: RouteHost;
+
+  constructor(plan: Plan, host: RouteHost) {
+    this.min = plan.min;
+    this.plan = plan;
+    this.#host = host;
+  }
+
+  send(early: Entry, complete?: () => Entry, origin?: Origin): void {
+    let entry = this.#inherit(early);
+    if (!this.#passes(entry)) return;
+    if (complete) entry = this.#inherit(complete());
+    if (typeof origin === "object") entry = withSite(entry, origin);
+    else if (origin && this.plan.site) entry = this.#locate(entry, noteStack(origin));
+    this.deliver(entry);
+  }
+
+  /** Sends an entry that was made earlier or elsewhere. */
+  replay({ entry, eager, trace }: Cached): void {
+    if (entry.severity < this.min || !this.#passes(this.#inherit(eager))) return;
+    const whole = this.#inherit(entry);
+    this.deliver(trace && this.plan.site ? this.#locate(whole, trace) : whole);
+  }
+
+  /** Runs the modifiers, and offers the result to each target. */
+  deliver(original: Entry): void {
+    const { modifiers, targets, overlaps } = this.plan;
+    const { failures, levels } = this.#host;
+    let entry: Entry | undefined = original;
+    for (const part of modifiers) {
+      entry = runModifier(failures, part, part.run, entry, levels);
+      if (!entry) return;
+    }
+    const offered = overlaps ? new Set<AppenderPart>() : undefined;
+    for (const target of targets) this.#offer(target, entry, offered);
+  }
+
+  #inherit(entry: Entry): Entry {
+    const { fields } = this.plan;
+    return fields ? { ...entry, fields: { ...fields, ...entry.fields } } : entry;
+  }
+
+  #passes({ time, level, severity, log, fields, thread }: Entry): boolean {
+    const { filters } = this.plan;
+    if (filters.length === 0) return true;
+    const input = { time, level, severity, log, fields, thread };
+    const writeNote = (note: Entry): void => this.#host.liveRoute(note.log).deliver(note);
+    return filters.every((part) => runFilter(this.#host.failures, part, part.run, input, writeNote));
+  }
+
+  #locate(entry: Entry, trace: { stack?: string }): Entry {
+    const site = parseSite(trace, this.#host.shortenPath);
+    return site ? withSite(entry, site) : entry;
+  }
+
+  #offer({ appender, min, otherwise }: Target, entry: Entry, offered?: Set<AppenderPart>): void {
+    if (offered?.has(appender)) return;
+    offered?.add(appender);
+    if (entry.severity >= min && (!appender.filter || this.#accepts(appender, entry))) {
+      this.#write(appender, entry, offered);
+    } else if (otherwise) {
+      this.#offer(otherwise, entry, offered);
+    }
+  }
+
+  #accepts(appender: AppenderPart, entry: Entry): boolean {
+    const writeNote = (note: Entry): void => appender.tally.forward(appender.name, note);
+    return runFilter(this.#host.failures, appender, appender.filter as Filter, entry, writeNote);
+  }
+
+  #write(appender: AppenderPart, original: Entry, offered?: Set<AppenderPart>): void {
+    const { fallback } = this.#host;
+    if (appender.closed) {
+      if (offered?.has(fallback)) return;
+      offered?.add(fallback);
+    }
+    writeTo(this.#host, appender, original);
+  }
+}
+
+/** Runs an appender's own modifiers and writes to its output: after `shutdown`, to the fallback log's. */
+export function writeTo(host: RouteHost, appender: AppenderPart, original: Entry): void {
+  let entry: Entry | undefined = original;
+  for (const modifier of appender.modifiers) {
+    entry = runModifier(host.failures, appender, modifier, entry, host.levels);
+    if (!entry) return;
+  }
+  const { tally, output } = appender.closed ? host.fallback : appender;
+  tally.write(output, entry);
+}
+
+/** Spelt out, which is several times as fast as a spread that adds a key. */
+function withSite({ time, level, severity, log, msg, fields, thread }: Entry, site: Site): Entry {
+  return { time, level, severity, log, msg, fields, thread, site };
+}

@@ -1,0 +1,200 @@
+import { cachingRoute } from "../log/cache.js";
+import { PatchlogError } from "../log/errors.js";
+import type { Cached, Hub, Route } from "../log/hub.js";
+import { type Output, traitsOf } from "../log/parts.js";
+import type { Entry } from "../log/types.js";
+import { LiveRoute, type RouteHost, writeTo } from "./dispatch.js";
+import { Failures } from "./failures.js";
+import { addOutput, DEFAULT_DEADLINE_MS, type OutputSet, Outputs, openOutputs } from "./outputs.js";
+import type { Platform } from "./platform.js";
+import { gateOf, resolvePlan } from "./route.js";
+import { Startup } from "./startup.js";
+import { Store } from "./store.js";
+import { Tally } from "./tally.js";
+import { type AppenderPart, LAYER, type Layer, requirePart, type Wiring } from "./wiring.js";
+
+/** Routes are remembered for code that calls `getLog` for each entry, but not for every name ever seen. */
+const MAX_REMEMBERED_ROUTES = 1024;
+
+/** The running parts of a manager, tied together. The public functions are thin layers over it. */
+export class Engine implements RouteHost {
+  readonly hub: Hub;
+  readonly platform: Platform;
+  readonly levels: Map<string, number>;
+  readonly failures: Failures;
+  readonly store = new Store((previous) => this.#committed(previous));
+  readonly outputs = new Outputs((output) => this.#outputsInUse().has(output));
+  readonly startup: Startup;
+  readonly shortenPath: (file: string) => string;
+  fallback: AppenderPart;
+  /** Hears of each entry as it is cached. */
+  onCached: ((entry: Entry) => void) | undefined;
+  /** Run before the cache is replayed or released. */
+  readonly beforeReplay: (() => void)[] = [];
+  /** Run by `shutdown`. */
+  readonly onShutdown = new Set<() => void>();
+  readonly #routes = new Map<string, LiveRoute>();
+  readonly #fallbackTally: Tally;
+  #fallbackOutput: Output;
+  #forcedLayer: Layer | undefined;
+
+  constructor(hub: Hub, platform: Platform, caches: boolean) {
+    this.hub = hub;
+    this.platform = platform;
+    this.levels = hub.levels;
+    this.shortenPath = platform.shortenPath;
+    this.failures = new Failures(platform.warn);
+    this.#fallbackTally = this.createTally("The fallback log");
+    this.#fallbackOutput = platform.fallback;
+    this.fallback = this.#fallbackPart();
+    const announce = (note: Entry): void => this.#fallbackTally.write(this.#fallbackOutput, note);
+    this.startup = new Startup(
+      hub,
+      {
+        announce,
+        invalidate: () => this.invalidate(),
+        replay: (item) => this.#replay(item),
+        beforeReplay: () => {
+          for (const hook of this.beforeReplay) hook();
+        },
+      },
+      caches,
+    );
+    hub.thread = platform.thread;
+    hub.context = platform.createContext?.() ?? hub.context;
+    hub.route = (log) => this.#route(log);
+    hub.report = (code, message) => this.failures.report(new PatchlogError(code, message));
+    hub.cache.added = (item) => {
+      item.resume = platform.captureAsyncContext?.();
+      this.onCached?.(item.entry);
+    };
+    this.invalidate();
+  }
+
+  /** The layer that new rules go to. */
+  get layer(): Layer {
+    return this.#forcedLayer ?? (this.startup.ended ? LAYER.running : LAYER.startup);
+  }
+
+  /** Runs `fn` with its rules going to `layer`. */
+  inLayer(layer: Layer, fn: () => void): void {
+    const outer = this.#forcedLayer;
+    this.#forcedLayer = layer;
+    try {
+      fn();
+    } finally {
+      this.#forcedLayer = outer;
+    }
+  }
+
+  createTally(subject: string): Tally {
+    return new Tally(
+      subject,
+      this.failures,
+      (output, write) => this.outputs.track(output, write),
+      (name, entry) => this.#forward(name, entry),
+    );
+  }
+
+  invalidate(): void {
+    this.#routes.clear();
+    this.hub.epoch++;
+  }
+
+  liveRoute(log: string): LiveRoute {
+    let route = this.#routes.get(log);
+    if (!route) {
+      if (this.#routes.size >= MAX_REMEMBERED_ROUTES) this.#routes.clear();
+      route = new LiveRoute(resolvePlan(this.store.live, this, log), this);
+      this.#routes.set(log, route);
+    }
+    return route;
+  }
+
+  get fallbackMin(): number {
+    return this.startup.fallbackMin;
+  }
+
+  setFallback(output: Output): void {
+    const before = this.#outputsInUse();
+    this.#fallbackOutput = output;
+    this.fallback = this.#fallbackPart();
+    this.invalidate();
+    this.#closeUnused(before);
+  }
+
+  flush(reason: "flush" | "shutdown", ms: number): Promise<boolean> {
+    this.startup.release(reason);
+    for (const part of this.store.live.parts) {
+      const filter = part.kind === "filter" ? part.run : part.kind === "appender" && part.filter;
+      if (filter) traitsOf(filter)?.flush?.();
+    }
+    if (reason === "flush") return this.outputs.flush(this.#outputsInUse(), ms);
+
+    for (const stop of this.onShutdown) stop();
+    const before = this.#outputsInUse();
+    this.store.change((wiring) => ({
+      ...wiring,
+      parts: wiring.parts.map((part) => (part.kind === "appender" ? { ...part, closed: true } : part)),
+    }));
+    const closed = this.#closeUnused(before, ms);
+    // The flush waits for the closing too, so once it has succeeded `closed` has settled.
+    return this.outputs.flush(this.#outputsInUse(), ms).then((flushed) => flushed && closed);
+  }
+
+  #route(log: string): Route {
+    if (!this.startup.caching) return this.liveRoute(log);
+    return cachingRoute(this.hub.cache, gateOf(this.store.live, this.levels, log) ?? -Infinity);
+  }
+
+  #replay(item: Cached): void {
+    // Entries cached by `patchlog/log` alone do not know their thread.
+    const thread = item.entry.thread || this.hub.thread;
+    const send = (): void =>
+      this.liveRoute(item.entry.log).replay({
+        ...item,
+        entry: { ...item.entry, thread },
+        eager: { ...item.eager, thread },
+      });
+    if (item.resume) item.resume(send);
+    else send();
+  }
+
+  #forward(name: string, entry: Entry): void {
+    try {
+      writeTo(this, requirePart(this.store.live, "appender", name), entry);
+    } catch (error) {
+      this.failures.report(error as PatchlogError);
+    }
+  }
+
+  #fallbackPart(): AppenderPart {
+    // A release is explained at the latest just before the fallback log's first entry.
+    const modifiers = [(): void => this.startup.tellWhy()];
+    return {
+      kind: "appender",
+      name: "fallback",
+      output: this.#fallbackOutput,
+      tally: this.#fallbackTally,
+      modifiers,
+    };
+  }
+
+  #outputsInUse(parts = this.store.live.parts): OutputSet {
+    return addOutput(openOutputs(parts), this.#fallbackOutput, this.#fallbackTally);
+  }
+
+  #committed(previous: Wiring): void {
+    this.invalidate();
+    const { parts } = this.store.live;
+    if (previous.parts === parts) return;
+    // `shutdown` closes its outputs itself, within its own deadline.
+    const shutDown = new Set(parts.map((part) => part.kind === "appender" && part.closed && part.name));
+    this.#closeUnused(this.#outputsInUse(previous.parts.filter(({ name }) => !shutDown.has(name))));
+  }
+
+  #closeUnused(before: OutputSet, ms = DEFAULT_DEADLINE_MS): boolean | Promise<boolean> {
+    const inUse = this.#outputsInUse();
+    return this.outputs.close(new Map([...before].filter(([output]) => !inUse.has(output))), ms);
+  }
+}

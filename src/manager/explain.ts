@@ -1,0 +1,91 @@
+import { describe } from "../log/options.js";
+import { escapeControls } from "../log/text.js";
+import { resolvePlan, type Surroundings } from "./route.js";
+import type { Explanation, Reason } from "./types.js";
+import { fieldKeys, findRule, type Kind, type Topic, type Wiring } from "./wiring.js";
+
+const SOURCES = ["code", "configuration", "PATCHLOG", "code"] as const;
+
+/** Lines up rows of cells. */
+export function table(rows: readonly (readonly string[])[]): string {
+  const cells = rows.map((row) => row.map(escapeControls));
+  const width = (column: number): number => Math.max(...cells.map((row) => row[column]?.length ?? 0));
+  const widths = cells[0]?.map((_, column) => width(column)) ?? [];
+  const line = (row: string[]): string =>
+    row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join("  ");
+  return cells.map((row) => line(row).trimEnd()).join("\n");
+}
+
+function verdictOf({ kind, value, level }: Reason): string {
+  if (kind === "level") return String(value);
+  if (kind === "field") return value === undefined ? "not set" : describe(value);
+  if (!value) return "no";
+  return level === undefined ? "yes" : `yes, from ${level} up`;
+}
+
+/** The deciding rule in words. */
+export function ruleOf({ kind, value, pattern, source }: Reason): string {
+  if (kind === "fallback")
+    return value ? "no appender rule has ever matched" : "an appender rule has matched";
+  const isPart = kind === "appender" || kind === "modifier" || kind === "filter";
+  if (pattern === undefined) return isPart ? "no rule connects it" : "default";
+  const verbs = {
+    level: "setLevel",
+    field: "setFields",
+    site: "captureSite",
+    enabled: value ? "enable" : "disable",
+  };
+  const verb = isPart ? (value ? "connect" : "disconnect") : verbs[kind];
+  return `${verb} ${pattern}${source === "code" ? "" : ` (${source})`}`;
+}
+
+function render(log: string, reasons: readonly Reason[]): string {
+  const worthShowing = ({ kind, value, pattern }: Reason): boolean =>
+    (kind !== "site" && kind !== "fallback" && kind !== "field") || Boolean(value) || pattern !== undefined;
+  const rows = reasons.filter(worthShowing).map((reason) => {
+    const subject = reason.name === reason.kind ? reason.kind : `${reason.kind} ${reason.name}`;
+    return [`  ${subject}`, verdictOf(reason), ruleOf(reason)];
+  });
+  return `log ${escapeControls(log)}\n${table(rows)}`;
+}
+
+export function explain(wiring: Wiring, around: Surroundings, log: string): Explanation {
+  const plan = resolvePlan(wiring, around, log);
+  const reasonFor = (kind: Reason["kind"], name: string, topic: Topic, otherwise: unknown): Reason => {
+    const [rule, layer] = findRule(wiring, topic, log) ?? [];
+    if (!rule || layer === undefined) return { kind, name, value: otherwise };
+    return { kind, name, value: rule.value, pattern: rule.pattern.source, source: SOURCES[layer] };
+  };
+  const withLevel = (reason: Reason, appender: unknown): Reason => {
+    const min = plan.targets.find((target) => target.appender === appender)?.min;
+    const level = [...around.levels].find(([, severity]) => severity === min)?.[0];
+    return level === undefined ? reason : { ...reason, level };
+  };
+
+  const level = reasonFor("level", "level", "level", "info");
+  const enabled = reasonFor("enabled", "enabled", "enabled", true);
+  const unclaimed = plan.targets[0]?.appender === around.fallback;
+  const reasons = [
+    level,
+    enabled,
+    reasonFor("site", "site", "site", plan.site),
+    ...fieldKeys(wiring).map((key) => reasonFor("field", key, `field:${key}`, undefined)),
+    ...(["filter", "modifier", "appender"] as const).flatMap((kind) =>
+      wiring.parts
+        .filter((part) => part.kind === kind)
+        .map((part) => withLevel(reasonFor(kind, part.name, `part:${part.name}`, false), part)),
+    ),
+    withLevel({ kind: "fallback", name: "fallback", value: unclaimed }, around.fallback),
+  ];
+  const connected = (kind: Kind): string[] =>
+    reasons.filter((reason) => reason.kind === kind && reason.value).map((reason) => reason.name);
+  const explanation = {
+    level: level.value as string,
+    enabled: enabled.value as boolean,
+    appenders: connected("appender"),
+    modifiers: connected("modifier"),
+    filters: connected("filter"),
+    reasons,
+  };
+  return Object.defineProperty(explanation, "toString", { value: () => render(log, reasons) });
+}

@@ -1,0 +1,97 @@
+import { PatchlogError } from "../log/errors.js";
+import { createHub } from "../log/hub.js";
+import { createGetLog } from "../log/log.js";
+import { checkBoolean, checkFunction, checkInteger, checkMs, checkOptions } from "../log/options.js";
+import { Engine } from "./engine.js";
+import { explain } from "./explain.js";
+import { checkFields, createHandle, selectLogs } from "./fluent.js";
+import { DEFAULT_DEADLINE_MS } from "./outputs.js";
+import type { Platform } from "./platform.js";
+import {
+  checkOutput,
+  registerAppender,
+  registerFilter,
+  registerLevel,
+  registerModifier,
+} from "./registry.js";
+import type { CoreManager, DeadlineOptions, ManagerOptions } from "./types.js";
+import { partsOf } from "./wiring.js";
+
+function endStartup(engine: Engine): void {
+  if (!engine.startup.end()) return;
+  const { parts, connected } = engine.store.live;
+  const idle = parts.filter(({ kind, name }) => kind !== "appender" && !connected.has(name));
+  if (idle.length === 0) return;
+  const names = idle.map(({ kind, name }) => `${kind} "${name}"`).join(", ");
+  const advice = `${idle[0]?.kind}("${idle[0]?.name}").connect("*")`;
+  const message = `Registered but never connected, so without effect: ${names}. Add a rule such as ${advice}.`;
+  engine.failures.report(new PatchlogError("NEVER_CONNECTED", message));
+}
+
+/** The engine behind `createManager`. */
+export function isolatedEngine(platform: Platform, options: ManagerOptions | undefined): Engine {
+  const { cache = true } = checkOptions("createManager()", options, ["cache"]);
+  return new Engine(createHub(), platform, checkBoolean("The cache of createManager()", cache));
+}
+
+/** The public functions of an engine. */
+export function createCoreManager(engine: Engine): CoreManager {
+  const { hub, store, failures } = engine;
+  const getLog = createGetLog(hub);
+  const drain = (reason: "flush" | "shutdown") => (options?: DeadlineOptions) => {
+    const { ms = DEFAULT_DEADLINE_MS } = checkOptions(`${reason}()`, options, ["ms"]);
+    return engine.flush(reason, checkMs(`The ms of ${reason}()`, ms));
+  };
+
+  return {
+    getLog,
+    // The count of arguments decides, so that an output that is `undefined` by mistake is an error.
+    appender(name, ...rest) {
+      if (rest.length > 0) registerAppender(engine, name, rest[0] as never, rest[1]);
+      return createHandle(engine, "appender", name);
+    },
+    modifier(name, ...rest) {
+      if (rest.length > 0) registerModifier(engine, name, rest[0] as never, rest[1]);
+      return createHandle(engine, "modifier", name);
+    },
+    filter(name, ...rest) {
+      if (rest.length > 0) registerFilter(engine, name, rest[0] as never);
+      return createHandle(engine, "filter", name);
+    },
+    manipulateLogs: (patterns) => selectLogs(engine, patterns),
+    transaction: (fn) => store.transaction(fn),
+    explain: (name) => explain(store.draft, engine, getLog(name).name),
+    defineLevel: (name, severity) => registerLevel(engine, name, severity, getLog("patchlog")),
+    withContext(fields, fn) {
+      const outer = hub.context.getStore();
+      const context = { ...outer, fields: { ...outer?.fields, ...checkFields("withContext()", fields) } };
+      return hub.context.run(context, checkFunction("The second argument of withContext()", fn));
+    },
+    setStartup(options) {
+      const { entries, ms, fallback } = checkOptions("setStartup()", options, ["entries", "ms", "fallback"]);
+      if (entries !== undefined) checkInteger("The entries of setStartup()", entries, 1);
+      const wait = ms === undefined ? undefined : checkMs("The ms of setStartup()", ms);
+      if (fallback !== undefined) checkOutput("The fallback of setStartup()", fallback);
+      store.onCommit(() => {
+        if (fallback) engine.setFallback(fallback);
+        engine.startup.setLimits(entries, wait);
+      });
+    },
+    flushLogCache: () => store.onCommit(() => endStartup(engine)),
+    flush: drain("flush"),
+    shutdown: drain("shutdown"),
+    onError(listener) {
+      failures.listeners.add(checkFunction("The argument of onError()", listener));
+      const undo = (): void => void failures.listeners.delete(listener);
+      store.onRollback(undo);
+      return undo;
+    },
+    stats: () =>
+      Object.fromEntries(
+        partsOf(store.live, "appender").map(({ name, tally: { written, dropped, errors } }) => [
+          name,
+          { written, dropped, errors },
+        ]),
+      ),
+  };
+}

@@ -1,0 +1,118 @@
+// The life cycle of outputs. Steps that answer at once are not awaited, so a synchronous output is
+// flushed and closed by the time the call that asked for it returns.
+import { idleTimer } from "../log/exit.js";
+import { isThenable, type Output, traitsOf } from "../log/parts.js";
+import type { Tally } from "./tally.js";
+import type { Part } from "./wiring.js";
+
+export const DEFAULT_DEADLINE_MS = 5000;
+
+/** Whether a step went well: now or later. Never rejects. */
+type Outcome = boolean | Promise<boolean>;
+
+/** Outputs, each with the appender that hears of its failures. One that feeds another comes first. */
+export type OutputSet = Map<Output, Tally>;
+
+const andThen = (outcome: Outcome, next: (ok: boolean) => Outcome): Outcome =>
+  typeof outcome === "boolean" ? next(outcome) : outcome.then(next);
+
+function all(outcomes: Outcome[]): Outcome {
+  if (outcomes.every((outcome) => typeof outcome === "boolean")) return outcomes.every(Boolean);
+  return Promise.all(outcomes).then((results) => results.every(Boolean));
+}
+
+/** `outcome`, or false once `ms` have passed. */
+function within(outcome: Outcome, ms: number, startTimer: typeof idleTimer): Outcome {
+  if (typeof outcome === "boolean") return outcome;
+  return new Promise((resolve) => {
+    const timer = startTimer(() => resolve(false), ms);
+    outcome.then((ok) => {
+      clearTimeout(timer);
+      resolve(ok);
+    });
+  });
+}
+
+function call(output: Output, step: "flush" | "close", tally: Tally): Outcome {
+  const failed = (error: unknown): false => {
+    tally.fail(error);
+    return false;
+  };
+  try {
+    const result = typeof output === "function" ? undefined : output[step]?.();
+    return isThenable(result) ? Promise.resolve(result).then((ok) => ok !== false, failed) : result !== false;
+  } catch (error) {
+    return failed(error);
+  }
+}
+
+/** Adds an output and those it writes to. */
+export function addOutput(outputs: OutputSet, output: Output, tally: Tally): OutputSet {
+  if (outputs.has(output)) return outputs;
+  outputs.set(output, tally);
+  for (const inner of traitsOf(output)?.outputs ?? []) addOutput(outputs, inner, tally);
+  return outputs;
+}
+
+/** The outputs of the appenders that are open. */
+export function openOutputs(parts: readonly Part[]): OutputSet {
+  const outputs: OutputSet = new Map();
+  for (const part of parts) {
+    if (part.kind === "appender" && !part.closed) addOutput(outputs, part.output, part.tally);
+  }
+  return outputs;
+}
+
+/** Flushes and closes outputs, and knows what is still under way. */
+export class Outputs {
+  readonly #writes = new WeakMap<Output, Set<Promise<boolean>>>();
+  readonly #closing = new Set<Promise<boolean>>();
+  readonly #inUse: (output: Output) => boolean;
+
+  constructor(inUse: (output: Output) => boolean) {
+    this.#inUse = inUse;
+  }
+
+  /** Notes an async write, which a flush must wait for. */
+  track(output: Output, write: Promise<boolean>): void {
+    const writes = this.#writes.get(output) ?? new Set();
+    this.#writes.set(output, writes.add(write));
+    write.then(() => writes.delete(write));
+  }
+
+  /** Flushes `outputs`, and waits for those being closed. The wait keeps the process alive, so it settles. */
+  async flush(outputs: OutputSet, ms: number): Promise<boolean> {
+    const flushes = [...outputs].map(([output, tally]) => this.#drain(output, tally));
+    return within(all([...flushes, ...this.#closing]), ms, (fn, wait) => setTimeout(fn, wait));
+  }
+
+  /** Flushes, then closes. An output that does not answer in `ms` is closed all the same. */
+  close(outputs: OutputSet, ms: number): Outcome {
+    const closes = [...outputs].map(([output, tally]) =>
+      andThen(within(this.#drain(output, tally), ms, idleTimer), (drained) => {
+        // It may have been registered again while it drained.
+        const closed = this.#inUse(output) || within(call(output, "close", tally), ms, idleTimer);
+        return andThen(closed, (ok) => ok && drained);
+      }),
+    );
+    const outcome = all(closes);
+    if (typeof outcome !== "boolean") {
+      this.#closing.add(outcome);
+      outcome.then(() => this.#closing.delete(outcome));
+    }
+    return outcome;
+  }
+
+  /** Resolves when the outputs being closed now are done, or after the default deadline. */
+  async closed(): Promise<void> {
+    await Promise.all(this.#closing);
+  }
+
+  #drain(output: Output, tally: Tally): Outcome {
+    // Asked at once as well as afterwards: an output that batches may settle its writes only when flushed.
+    const writes = [...(this.#writes.get(output) ?? [])];
+    const flushed = call(output, "flush", tally);
+    if (writes.length === 0) return flushed;
+    return andThen(all([flushed, ...writes]), (ok) => all([ok, call(output, "flush", tally)]));
+  }
+}

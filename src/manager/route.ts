@@ -1,0 +1,107 @@
+// Resolves the rules for one log name. This runs once per log and change, never per entry.
+import { INFO } from "../log/levels.js";
+import { type Output, traitsOf } from "../log/parts.js";
+import type { Fields } from "../log/types.js";
+import { put } from "../log/values.js";
+import {
+  type AppenderPart,
+  type FilterPart,
+  fieldKeys,
+  findPart,
+  type ModifierPart,
+  valueFor,
+  type Wiring,
+} from "./wiring.js";
+
+/** An appender as one log sees it. */
+export interface Target {
+  readonly appender: AppenderPart;
+  /** The lowest severity that it takes from this log. */
+  readonly min: number;
+  /** Where entries go that it turns away. */
+  readonly otherwise: Target | undefined;
+}
+
+/** What happens to the entries of one log. */
+export interface Plan {
+  /** The lowest severity that any target takes. */
+  readonly min: number;
+  readonly fields: Fields | undefined;
+  readonly site: boolean;
+  readonly filters: readonly FilterPart[];
+  readonly modifiers: readonly ModifierPart[];
+  readonly targets: readonly Target[];
+  /** Whether two targets may lead to one output, so that deliveries need remembering. */
+  readonly overlaps: boolean;
+}
+
+/** What a plan depends on besides the wiring. */
+export interface Surroundings {
+  readonly levels: ReadonlyMap<string, number>;
+  /** The fallback log, and the lowest severity that it takes from unclaimed logs. */
+  readonly fallback: AppenderPart;
+  readonly fallbackMin: number;
+}
+
+/** The severity that the on/off and level rules demand of a log, if they demand any. */
+export function gateOf(wiring: Wiring, levels: Surroundings["levels"], log: string): number | undefined {
+  if (valueFor(wiring, "enabled", log) === false) return Infinity;
+  return levels.get(valueFor(wiring, "level", log) as string);
+}
+
+function inheritedFields(wiring: Wiring, log: string): Fields | undefined {
+  let fields: Fields | undefined;
+  for (const key of fieldKeys(wiring)) {
+    const value = valueFor(wiring, `field:${key}`, log);
+    if (value === undefined) continue;
+    fields ??= {};
+    put(fields, key, value);
+  }
+  return fields;
+}
+
+/** Whether an output, or one that it passes entries on to, shows call sites. */
+function showsSite(wiring: Wiring, output: Output, seen = new Set<Output>()): boolean {
+  const traits = traitsOf(output);
+  if (!traits || seen.has(output)) return false;
+  const named = (traits.appenders ?? []).map((name) => findPart(wiring, name));
+  const next = [
+    ...(traits.outputs ?? []),
+    ...named.flatMap((part) => (part?.kind === "appender" ? part.output : [])),
+  ];
+  return traits.site === true || next.some((inner) => showsSite(wiring, inner, seen.add(output)));
+}
+
+export function resolvePlan(wiring: Wiring, around: Surroundings, log: string): Plan {
+  const gate = gateOf(wiring, around.levels, log);
+  const reachable: Target[] = [];
+  const targetOf = (appender: AppenderPart): Target => {
+    const own = around.levels.get(appender.level as string);
+    const next = appender.otherwise === undefined ? undefined : findPart(wiring, appender.otherwise);
+    const target: Target = {
+      appender,
+      min: gate === undefined ? (own ?? INFO) : Math.max(gate, own ?? gate),
+      otherwise: next?.kind === "appender" ? targetOf(next) : undefined,
+    };
+    reachable.push(target);
+    return target;
+  };
+
+  const connected = wiring.parts.filter((part) => valueFor(wiring, `part:${part.name}`, log));
+  const targets = connected.filter((part) => part.kind === "appender").map(targetOf);
+  if (targets.length === 0 && !valueFor(wiring, "claimed", log)) {
+    const min = Math.max(around.fallbackMin, gate ?? -Infinity);
+    targets.push({ appender: around.fallback, min, otherwise: undefined });
+    reachable.push(...targets);
+  }
+  const site = valueFor(wiring, "site", log) as boolean | undefined;
+  return {
+    min: reachable.reduce((min, target) => Math.min(min, target.min), Infinity),
+    fields: inheritedFields(wiring, log),
+    site: site ?? reachable.some((target) => showsSite(wiring, target.appender.output)),
+    filters: connected.filter((part) => part.kind === "filter"),
+    modifiers: connected.filter((part) => part.kind === "modifier"),
+    targets,
+    overlaps: reachable.length > targets.length || reachable.some((target) => target.appender.closed),
+  };
+}

@@ -1,0 +1,89 @@
+// Runs the application's filters and modifiers so that one that fails costs no entry and leaks nothing.
+import { describe } from "../log/options.js";
+import {
+  type Filter,
+  type FilterInput,
+  isThenable,
+  type Modifier,
+  type ReportingFilter,
+  STOP,
+  TRAITS,
+} from "../log/parts.js";
+import type { Entry } from "../log/types.js";
+import { isObject } from "../log/values.js";
+import type { Failures } from "./failures.js";
+import type { Part } from "./wiring.js";
+
+export const WITHHELD = "[Withheld: a modifier failed]";
+
+const LATEST_TIME = 8.64e15;
+
+/** Whether `value` has all that formats rely on. */
+export function isEntry(value: unknown): value is Entry {
+  if (!isObject(value)) return false;
+  const { time, level, severity, log, msg, fields, thread, site } = value as Entry;
+  return (
+    [level, log, msg].every((text) => typeof text === "string") &&
+    [time, severity, thread].every(Number.isFinite) &&
+    Math.abs(time) <= LATEST_TIME &&
+    isObject(fields) &&
+    (site === undefined || (isObject(site) && typeof site.file === "string"))
+  );
+}
+
+const nameOf = (step: "filter" | "modifier", { kind, name }: Part): string =>
+  kind === "appender" ? `A ${step} of appender "${name}"` : `The ${step} "${name}"`;
+
+function refusePromise(result: unknown): void {
+  if (!isThenable(result)) return;
+  result.then(undefined, () => {});
+  throw new TypeError("it returned a promise, and must be synchronous");
+}
+
+/** The verdict of a filter. One that fails lets the entry pass. */
+export function runFilter(
+  failures: Failures,
+  owner: Part,
+  filter: Filter,
+  input: FilterInput,
+  writeNote: (note: Entry) => void,
+): boolean {
+  try {
+    const verdict = TRAITS in filter ? (filter as ReportingFilter)(input, writeNote) : filter(input);
+    refusePromise(verdict);
+    return Boolean(verdict);
+  } catch (error) {
+    failures.failed("FILTER_FAILED", nameOf("filter", owner), error);
+    return true;
+  }
+}
+
+/**
+ * The entry after a modifier, or nothing if it was dropped. One that fails may be the redactor, so the
+ * entry goes on without its message and fields.
+ */
+export function runModifier(
+  failures: Failures,
+  owner: Part,
+  modifier: Modifier,
+  entry: Entry,
+  levels: ReadonlyMap<string, number>,
+): Entry | undefined {
+  try {
+    const result: unknown = modifier(entry) ?? entry;
+    if (result === STOP) return undefined;
+    if (result === entry) return entry;
+    refusePromise(result);
+    if (!isEntry(result)) {
+      throw new TypeError(
+        `it returned ${describe(result)} that is not a whole entry, such as { ...entry, msg }`,
+      );
+    }
+    // A new level brings its severity along.
+    const severity = result.level !== entry.level && levels.get(result.level);
+    return severity === false || severity === undefined ? result : { ...result, severity };
+  } catch (error) {
+    failures.failed("MODIFIER_FAILED", nameOf("modifier", owner), error);
+    return { ...entry, msg: WITHHELD, fields: {} };
+  }
+}

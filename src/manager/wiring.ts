@@ -1,0 +1,179 @@
+// Everything that decides routes, as one immutable value, so that a transaction is a matter of keeping
+// or dropping a reference.
+import { describe, fail, suggest } from "../log/options.js";
+import type { Filter, Modifier, Output } from "../log/parts.js";
+import type { Entry } from "../log/types.js";
+import { update } from "../rules/immutable.js";
+import type { Pattern } from "../rules/pattern.js";
+import { addRule, decide, emptyList, listRules, type Rule, type RuleList } from "../rules/rule-list.js";
+import type { Tally } from "./tally.js";
+import type { ConnectionRule } from "./types.js";
+
+export interface AppenderPart {
+  readonly kind: "appender";
+  readonly name: string;
+  readonly output: Output;
+  readonly tally: Tally;
+  readonly level?: string | undefined;
+  readonly filter?: ((entry: Entry) => boolean) | undefined;
+  readonly modifiers: readonly Modifier[];
+  readonly otherwise?: string | undefined;
+  /** Set by `shutdown`. */
+  readonly closed?: boolean;
+}
+
+export interface ModifierPart {
+  readonly kind: "modifier";
+  readonly name: string;
+  readonly run: Modifier;
+}
+
+export interface FilterPart {
+  readonly kind: "filter";
+  readonly name: string;
+  readonly run: Filter;
+}
+
+/** Something registered under a name. */
+export type Part = AppenderPart | ModifierPart | FilterPart;
+export type Kind = Part["kind"];
+export type PartOf<K extends Kind> = Extract<Part, { kind: K }>;
+
+/** Where rules come from. A later layer wins over an earlier one. */
+export const LAYER = { startup: 0, config: 1, environment: 2, running: 3 } as const;
+export type Layer = (typeof LAYER)[keyof typeof LAYER];
+
+/**
+ * What a rule list decides. "claimed" holds every pattern that an appender was ever connected to or
+ * disconnected from, which pruning would forget.
+ */
+export type Topic = "level" | "enabled" | "site" | "claimed" | `part:${string}` | `field:${string}`;
+
+export interface Wiring {
+  /** In the order they run. */
+  readonly parts: readonly Part[];
+  /** The names that have ever been connected. */
+  readonly connected: ReadonlySet<string>;
+  readonly layers: readonly Partial<Record<Topic, RuleList<unknown>>>[];
+}
+
+export const EMPTY_WIRING: Wiring = { parts: [], connected: new Set(), layers: [{}, {}, {}, {}] };
+
+/** The lowest layer knows what holds without a rule. The others must keep every rule that may override. */
+function startList(layer: Layer, topic: Topic): RuleList<unknown> {
+  if (layer !== LAYER.startup) return emptyList();
+  return emptyList<unknown>({
+    value: topic.startsWith("part:") ? false : topic === "enabled" ? true : undefined,
+  });
+}
+
+export function addRules(
+  wiring: Wiring,
+  layer: Layer,
+  topic: Topic,
+  patterns: readonly Pattern[],
+  value: unknown,
+): Wiring {
+  const list = patterns.reduce(
+    (rules, pattern) => addRule(rules, pattern, value),
+    wiring.layers[layer]?.[topic] ?? startList(layer, topic),
+  );
+  return { ...wiring, layers: wiring.layers.with(layer, { ...wiring.layers[layer], [topic]: list }) };
+}
+
+/** Adds connect or disconnect rules for a part. */
+export function link(
+  wiring: Wiring,
+  layer: Layer,
+  { kind, name }: Part,
+  patterns: readonly Pattern[],
+  connect: boolean,
+): Wiring {
+  let next = addRules(wiring, layer, `part:${name}`, patterns, connect);
+  if (kind === "appender") next = addRules(next, layer, "claimed", patterns, true);
+  return connect && !next.connected.has(name)
+    ? { ...next, connected: new Set(next.connected).add(name) }
+    : next;
+}
+
+export const clearLayer = (wiring: Wiring, layer: Layer): Wiring => ({
+  ...wiring,
+  layers: wiring.layers.with(layer, {}),
+});
+
+/** Registers a part: before another one, else in the place of its namesake, else last. */
+export function putPart(wiring: Wiring, part: Part, before?: string): Wiring {
+  const place = wiring.parts.findIndex(({ name }) => name === (before ?? part.name));
+  const others = (parts: readonly Part[]): Part[] => parts.filter(({ name }) => name !== part.name);
+  const cut = place < 0 ? wiring.parts.length : place;
+  return {
+    ...wiring,
+    parts: [...others(wiring.parts.slice(0, cut)), Object.freeze(part), ...others(wiring.parts.slice(cut))],
+  };
+}
+
+/** Unregisters a name with its rules. The logs it claimed stay claimed. */
+export function removePart(wiring: Wiring, name: string): Wiring {
+  return {
+    parts: wiring.parts.filter((part) => part.name !== name),
+    connected: new Set([...wiring.connected].filter((other) => other !== name)),
+    layers: update(wiring.layers, (layers) => {
+      for (const layer of layers) delete layer[`part:${name}`];
+    }),
+  };
+}
+
+export const findPart = (wiring: Wiring, name: unknown): Part | undefined =>
+  wiring.parts.find((part) => part.name === name);
+
+export const partsOf = <K extends Kind>(wiring: Wiring, kind: K): PartOf<K>[] =>
+  wiring.parts.filter((part): part is PartOf<K> => part.kind === kind);
+
+export const withArticle = (kind: Kind): string => (kind === "appender" ? "an appender" : `a ${kind}`);
+
+/** The part of that kind and name, or an error that lists the registered ones. */
+export function requirePart<K extends Kind>(wiring: Wiring, kind: K, name: unknown): PartOf<K> {
+  const part = findPart(wiring, name);
+  if (part?.kind === kind) return part as PartOf<K>;
+  const names = partsOf(wiring, kind).map((other) => other.name);
+  const mixUp = part ? ` That name is ${withArticle(part.kind)}.` : "";
+  return fail(
+    `No ${kind} named ${describe(name)}.${mixUp} ${suggest(name, names, "Registered")}`,
+    "UNKNOWN_NAME",
+  );
+}
+
+/** The rule that decides a topic for a log, and its layer. */
+export function findRule(wiring: Wiring, topic: Topic, log: string): [Rule<unknown>, Layer] | undefined {
+  for (let layer = wiring.layers.length - 1; layer >= 0; layer--) {
+    const list = wiring.layers[layer]?.[topic];
+    const rule = list && decide(list, log);
+    if (rule) return [rule, layer as Layer];
+  }
+  return undefined;
+}
+
+/** What the rules say of a topic for a log, if anything. */
+export const valueFor = (wiring: Wiring, topic: Topic, log: string): unknown =>
+  findRule(wiring, topic, log)?.[0].value;
+
+/** The keys that `setFields` rules exist for. */
+export function fieldKeys(wiring: Wiring): string[] {
+  const topics = new Set(wiring.layers.flatMap((layer) => Object.keys(layer)));
+  return [...topics]
+    .filter((topic) => topic.startsWith("field:"))
+    .map((topic) => topic.slice("field:".length));
+}
+
+/** The rules of a part from all layers, as one pruned list. */
+export function connectionRules(wiring: Wiring, name: string): readonly ConnectionRule[] {
+  const topic: Topic = `part:${name}`;
+  const merged = wiring.layers
+    .flatMap((layer) => (layer[topic] ? listRules(layer[topic]) : []))
+    .reduce((list, rule) => addRule(list, rule.pattern, rule.value), startList(LAYER.startup, topic));
+  return Object.freeze(
+    listRules(merged).map((rule) =>
+      Object.freeze({ pattern: rule.pattern.source, connect: rule.value === true }),
+    ),
+  );
+}

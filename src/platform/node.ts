@@ -1,0 +1,29 @@
+import { AsyncLocalStorage, AsyncResource } from "node:async_hooks";
+import { writeSync } from "node:fs";
+import { sep } from "node:path";
+import { fileURLToPath } from "node:url";
+import { threadId } from "node:worker_threads";
+import { toConsole } from "../appenders/console.js";
+import { attempt } from "../appenders/file/open-file.js";
+import type { Context } from "../log/hub.js";
+import { escapeControls } from "../log/text.js";
+import type { Platform } from "../manager/platform.js";
+
+/** Relative to the working directory for a file inside it, like the build plugin's sites. */
+function shortenPath(file: string): string {
+  const path = (file.startsWith("file:") && attempt(() => fileURLToPath(file))) || file;
+  const root = attempt(() => process.cwd() + sep);
+  return root && path.startsWith(root) ? path.slice(root.length).replaceAll(sep, "/") : path;
+}
+
+export const nodePlatform = (): Platform => ({
+  thread: threadId,
+  fallback: toConsole({ format: "text", stderr: Number.MIN_SAFE_INTEGER }),
+  warn: (message) => void attempt(() => writeSync(2, `patchlog: ${escapeControls(message)}\n`)),
+  shortenPath,
+  createContext: () => new AsyncLocalStorage<Context>(),
+  captureAsyncContext() {
+    const resource = new AsyncResource("patchlog");
+    return (fn) => resource.runInAsyncScope(fn);
+  },
+});

@@ -1,0 +1,88 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { matches, parsePatterns } from "../../src/rules/pattern.ts";
+import { addRule, decide, emptyList, listRules } from "../../src/rules/rule-list.ts";
+
+const toRules = (calls) =>
+  calls.flatMap((call) =>
+    parsePatterns(call.slice(1)).map((pattern) => ({ pattern, value: call[0] === "+" })),
+  );
+const build = (calls, start = emptyList({ value: false })) =>
+  toRules(calls).reduce((list, { pattern, value }) => addRule(list, pattern, value), start);
+const show = (list) => listRules(list).map(({ pattern, value }) => (value ? "+" : "-") + pattern.source);
+const naive = (rules, name) => rules.findLast(({ pattern }) => matches(pattern, name))?.value;
+
+test.each([
+  ["+foo.bar.* -foo.bar.baz", "+foo.bar.* -foo.bar.baz"],
+  ["+a.b +a.c.* +a.*", "+a.*"],
+  ["+a.* +a.b", "+a.*"],
+  ["+a.* -a.b +a.b", "+a.*"],
+  ["+a.* -a.b.* +a.b.c", "+a.* -a.b.* +a.b.c"],
+  ["+a.* -b.*", "+a.*"],
+  ["+*.db +a.* -*", ""],
+  ["+a.{b,c} -a.b", "+a.c"],
+  ["+a.db +b.x.db +*.db +c.db", "+*.db"],
+  ["+*.db -*.web", "+*.db"],
+  ["+w.? +w.[0-3]", "+w.?"],
+  ["+__proto__ +constructor", "+__proto__ +constructor"],
+])("%s is pruned to [%s]", (calls, expected) => {
+  expect(show(build(calls.split(" "))).join(" ")).toBe(expected);
+});
+
+test("a list without a base keeps the disconnects that may override another list", () => {
+  expect(show(build(["+a.*", "-b.*", "-b.c", "-a.*"], emptyList()))).toEqual(["-b.*", "-a.*"]);
+});
+
+test("adding a rule leaves the old list as it was", () => {
+  const old = build(["+a.*", "-a.b.*", "+a.b.c"]);
+  build(["-a.b.c", "+a.bc", "-a*"], old);
+  expect(show(old)).toEqual(["+a.*", "-a.b.*", "+a.b.c"]);
+});
+
+test("rules that are removed leave nothing behind", () => {
+  const names = Array.from({ length: 200 }, (_, n) => `job.${n}`);
+  const list = build([...names.map((name) => `+${name}`), ...names.map((name) => `-${name}`)]);
+  expect(list.trie.children).toEqual({});
+});
+
+const text = (...units) => fc.string({ unit: fc.constantFrom(...units), minLength: 1, maxLength: 4 });
+const callsOf = (pattern) =>
+  fc
+    .array(fc.tuple(fc.constantFrom("+", "-"), pattern), { maxLength: 14, size: "max" })
+    .map((calls) => calls.map((call) => call.join("")));
+const options = { seed: 2, numRuns: 1000 };
+
+test("pruned rules agree with an unpruned list on names never seen before", () => {
+  const calls = callsOf(text("a", "a", "b", ".", "*", "*", "?", "[ab]", "{a,b.}"));
+  const names = fc.array(text("a", "b", ".", "z", "ab"), { minLength: 30, maxLength: 30 });
+  fc.assert(
+    fc.property(calls, names, fc.boolean(), (calls, names, hasBase) => {
+      const list = build(calls, hasBase ? undefined : emptyList());
+      const [rules, otherwise] = [toRules(calls), hasBase ? false : undefined];
+      expect(names.map((name) => decide(list, name)?.value ?? otherwise)).toEqual(
+        names.map((name) => naive(rules, name) ?? otherwise),
+      );
+      const patterns = show(list).map((rule) => rule.slice(1));
+      expect(new Set(patterns).size).toBe(patterns.length);
+    }),
+    options,
+  );
+});
+
+test("exact and prefix rules are minimal: removing any one changes an answer", () => {
+  const pattern = fc.oneof(
+    text("a", "b"),
+    text("a", "b").map((head) => `${head.slice(1)}*`),
+  );
+  fc.assert(
+    fc.property(callsOf(pattern), (calls) => {
+      const rules = listRules(build(calls));
+      for (const rule of rules) {
+        const witness = rule.pattern.source.replace("*", "z");
+        const others = rules.filter((other) => other !== rule);
+        expect(naive(others, witness) ?? false).not.toBe(naive(rules, witness));
+      }
+    }),
+    options,
+  );
+});

@@ -1,0 +1,13 @@
+import { defineConfig } from "vitest/config";
+
+// Generous limits: they are there to end a hang, and no test measures speed.
+const limits = { testTimeout: 120_000, hookTimeout: 300_000 };
+
+export default defineConfig({
+  test: {
+    projects: [
+      { test: { name: "main", include: ["test/**/*.test.js"], exclude: ["test/system/**"], ...limits } },
+      { test: { name: "system", include: ["test/system/**/*.test.js"], ...limits } },
+    ],
+  },
+});

@@ -1,6 +1,7 @@
 // The exports that are the same on every platform.
 export { type MemoryOptions, type MemoryOutput, toMemory } from "./appenders/memory.js";
 export { createFormatter, type Format } from "./formats/format.js";
+export { type Hexdump, hexdump } from "./formats/hexdump.js";
 export * from "./functions.js";
 export { type ErrorCode, PatchlogError } from "./log/errors.js";
 export { getLog } from "./log/index.js";
@@ -24,3 +25,8 @@ export type {
   Patterns,
   Reason,
 } from "./manager/types.js";
+export { byField, byThread, byTimeOfDay, sample } from "./modifiers/filters.js";
+export { prefix } from "./modifiers/prefix.js";
+export { rateLimit } from "./modifiers/rate-limit.js";
+export { type RedactOptions, redact } from "./modifiers/redact.js";
+export { truncate } from "./modifiers/truncate.js";

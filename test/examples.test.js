@@ -1,16 +1,54 @@
 import { expect, test } from "vitest";
-import { launch, ROOT } from "./support/project.js";
+import { launch, linesOf, ROOT } from "./support/project.js";
 
 const example = (path) => launch(process.execPath, [`examples/${path}`], { cwd: ROOT }).done;
 
 test("the service routes, rewires, explains and exits by itself", async () => {
   const { stdout, stderr, code } = await example("service/main.js");
   const [, routed, rewired, explained, , file] = stdout.split("\n── ");
-  expect(routed).toMatch(/routes loaded[\s\S]*GET \/users\/7 request=2 status=404/);
+  expect(routed).toMatch(/routes loaded[\s\S]*GET \/users\/7 +request=2 status=404/);
   expect(routed).not.toContain("looked up");
-  expect(rewired).toMatch(/DEBUG +app\.db\.users query request=3/);
+  expect(rewired).toMatch(/DEBUG +app\.db\.users +query +request=3/);
   expect(explained).toMatch(/appender display +no +disconnect app\.db\.\*/);
   expect(file).toContain('"logger":"app.db.pool","msg":"connected"');
   expect(stderr).toMatch(/^\S+ WARN {2}vendor\.mailer .*\n$/);
   expect(code).toBe(0);
+});
+
+test("three audiences get different lines from the same logs", async () => {
+  const { stdout, stderr } = await example("audiences.js");
+  const audience = (name) => linesOf(stdout).flatMap((line) => (line.startsWith(name) ? line.slice(12) : []));
+  expect(audience("operator")).toEqual([
+    expect.stringMatching(/Z ERROR Could not copy a file\. .*code=EBUSY$/),
+  ]);
+  expect(audience("user")).toEqual(["Copied a file. (notes.txt)", "Could not copy a file. (mail.lock)"]);
+  expect(audience("developer")).toEqual([
+    "examples/audiences.js(8) copy: opening",
+    "examples/audiences.js(12) copy: Copied a file.",
+    "examples/audiences.js(8) copy: opening",
+    "examples/audiences.js(10) copy: Could not copy a file.",
+  ]);
+  expect(stderr).toBe("");
+});
+
+test("the flight recorder prints only the history before the failed assertion", async () => {
+  const { stdout } = await example("flight-recorder.js");
+  expect(stdout.match(/(DEBUG|ERROR).*/g)).toEqual([
+    expect.stringContaining("frame received  number=99"),
+    expect.stringContaining("frame received  number=100"),
+    expect.stringContaining("length byte is off"),
+    expect.stringMatching(/ERROR.*frame is cut short/),
+  ]);
+  expect(stdout).toContain("| a frame that en|");
+});
+
+test("a library works with and without patchlog in the application", async () => {
+  const [alone, routed] = await Promise.all(
+    ["without", "with"].map((name) => example(`library/${name}-patchlog.js`)),
+  );
+  expect(alone).toMatchObject({
+    stdout: "done\n",
+    stderr: expect.stringMatching(/^\S+ WARN retry failed.*\n$/),
+  });
+  expect([routed.stdout.match(/DEBUG|WARN/g), routed.stderr]).toEqual([["DEBUG", "WARN", "DEBUG"], ""]);
 });

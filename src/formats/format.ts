@@ -112,6 +112,7 @@ export function stringsOf(encode: Encode): (entry: Entry) => string {
     // A getter may log while its own entry is being formatted, and then needs a buffer of its own.
     const out = idle ?? new Bytes();
     idle = undefined;
+    out.beginEntry();
     encode(entry, out);
     const text = out.toString();
     out.clear();

@@ -26,11 +26,11 @@ const LOG_COLOURS = [33, 37, 39, 68, 72, 74, 99, 105, 134, 140, 169, 175].map((i
 
 const LEVEL_COLOURS: [number, Paint][] = [
   [FATAL, sgr("1;97;41")],
-  [ERROR, sgr("1;31")],
-  [WARN, sgr("1;33")],
-  [NOTICE, sgr("1;36")],
-  [INFO, sgr("32")],
-  [DEBUG, sgr("34")],
+  [ERROR, sgr("1;38;5;203")],
+  [WARN, sgr("1;38;5;172")],
+  [NOTICE, sgr("1;38;5;38")],
+  [INFO, sgr("38;5;35")],
+  [DEBUG, sgr("38;5;67")],
 ];
 
 const faint = sgr("2");
@@ -38,9 +38,9 @@ const faint = sgr("2");
 export const COLOURS: Palette = {
   faint,
   bold: sgr("1"),
-  error: sgr("31"),
-  number: sgr("33"),
-  special: sgr("35"),
+  error: sgr("38;5;203"),
+  number: sgr("38;5;137"),
+  special: sgr("38;5;139"),
   level: (severity) => LEVEL_COLOURS.find(([from]) => severity >= from)?.[1] ?? faint,
   log(name) {
     let hash = 0x811c9dc5;

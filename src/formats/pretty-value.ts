@@ -11,6 +11,9 @@ import { BARE, isMultiline } from "./text-fields.js";
 /** The longest object or list that stays on one line. */
 const INLINE_WIDTH = 72;
 
+/** Longer text goes below, where it cannot push other fields out of sight or over the size limit. */
+const INLINE_TEXT = 400;
+
 /** Frames that are seldom the ones a reader is looking for. */
 const FOREIGN_FRAME = /node_modules|[( ]node:|<anonymous>\)$/;
 
@@ -51,7 +54,8 @@ export class Printer {
 
   /** A field's value on one line, or nothing if it needs more. */
   inline(value: unknown): string | undefined {
-    if (typeof value === "string") return isMultiline(value) ? undefined : word(value);
+    if (typeof value === "string")
+      return value.length > INLINE_TEXT || isMultiline(value) ? undefined : word(value);
     this.#columns = isObject(value) ? INLINE_WIDTH : Infinity;
     return this.#short(value);
   }
@@ -111,7 +115,7 @@ export class Printer {
 
     // The outer frames that a cause shares with the error it caused are shown once.
     let shared = 0;
-    while (shared < frames.length - 1 && frames.at(-1 - shared) === outerFrames.at(-1 - shared)) shared++;
+    while (shared < frames.length - 1 && outerFrames.includes(frames.at(-1 - shared) as string)) shared++;
     if (shared < 2) shared = 0;
     for (const frame of frames.slice(0, frames.length - shared).map(escapeControls)) {
       this.#add(indent + (FOREIGN_FRAME.test(frame) ? faint(frame) : frame));

@@ -1,17 +1,18 @@
-import { INFO, WARN } from "../log/levels.js";
+import { WARN } from "../log/levels.js";
 import { escapeControls } from "../log/text.js";
 import type { Entry, Fields } from "../log/types.js";
 import { shorten } from "./json.js";
 import { memoize } from "./memo.js";
 import type { Palette } from "./palette.js";
 import { Printer, word } from "./pretty-value.js";
-import { INDENT } from "./strings.js";
 import { safeFields } from "./text-fields.js";
 import { createClock } from "./time.js";
 
+/** Further lines of an entry hang from a bar under its level. */
+const MARGIN = " ".repeat("00:00:00.000 ".length);
 const LEVEL_WIDTH = 6;
 /** The name column starts this wide and grows with the names seen. A name past the maximum sticks out. */
-const [MIN_NAME_WIDTH, MAX_NAME_WIDTH] = [12, 28];
+const [MIN_NAME_WIDTH, MAX_NAME_WIDTH] = [14, 28];
 
 const WIDE = /[\p{Emoji_Presentation}\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\uff01-\uff60]/u;
 
@@ -41,17 +42,24 @@ export function createPretty(palette: Palette): (entry: Entry) => string {
     const level = palette.level(severity)(label) + " ".repeat(Math.max(0, LEVEL_WIDTH - label.length));
     const gap = " ".repeat(Math.max(0, nameWidth - name.width));
 
-    const paint = severity >= WARN ? palette.bold : severity < INFO ? faint : String;
+    const paint = severity >= WARN ? palette.bold : String;
     const lines = entry.msg.includes("\n") ? entry.msg.trimEnd().split("\n") : [entry.msg];
-    const msg = lines.map((line) => paint(escapeControls(line))).join(`\n${INDENT}`);
+    const [msg, ...more] = lines.map((line) => paint(escapeControls(line)));
 
     const printer = new Printer(palette);
     const below: Fields = Object.create(null);
-    let text = `${faint(clock(entry.time))} ${level} ${name.text}${gap} ${msg}`;
-    text += printer.pairs(safeFields(entry), below);
-    if (thread) text += faint(` [thread ${thread}]`);
-    if (site) text += faint(escapeControls(` (${site.file}:${site.line}:${site.column})`));
-    for (const key in below) printer.block(`${word(key)}:`, below[key], INDENT);
-    return printer.lines.length ? `${text.trimEnd()}\n${printer.lines.join("\n")}` : text.trimEnd();
+    let details = printer.pairs(safeFields(entry), below);
+    if (thread) details += faint(` [thread ${thread}]`);
+    if (site) details += faint(escapeControls(` (${site.file}:${site.line}:${site.column})`));
+    const first =
+      `${faint(clock(entry.time))} ${level} ${name.text}${gap} ${msg && `${msg} `}${details}`.trimEnd();
+
+    for (const key in below) {
+      const value = below[key];
+      const isLoneArgument = key === "args" && Array.isArray(value) && value.length === 1;
+      printer.block(`${word(key)}:`, isLoneArgument ? value[0] : value, "");
+    }
+    if (more.length + printer.lines.length === 0) return first;
+    return [first, ...more, ...printer.lines].join(`\n${MARGIN}${palette.level(severity)("│")} `);
   };
 }

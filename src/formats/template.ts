@@ -97,8 +97,16 @@ function padded(write: Writer, name: string, spec: string): Writer {
   };
 }
 
-/** A compiled template, and whether it shows the call site. */
-export function compileTemplate(template: string): { encode(entry: Entry, out: Bytes): void; site: boolean } {
+export interface Template {
+  /** Whether it shows the call site. */
+  readonly site: boolean;
+  /** Writes the template's text alone. */
+  fill(entry: Entry, out: Bytes): void;
+  /** Writes a whole entry: the text, the blocks that `{fields}` calls for, and a newline. */
+  encode(entry: Entry, out: Bytes): void;
+}
+
+export function compileTemplate(template: string): Template {
   let site = false;
   const tokens = template.replace(/[\r\n]+$/, "").match(/\{\{|\}\}|\{[^{}]*\}|[^{}]+|./gs) ?? [];
   const writers = tokens.map((token): Writer => {
@@ -118,14 +126,18 @@ export function compileTemplate(template: string): { encode(entry: Entry, out: B
     return spec === undefined ? valueWriter(name) : padded(valueWriter(name), name, spec);
   });
 
-  const encode = (entry: Entry, out: Bytes): void => {
+  const fill = (entry: Entry, out: Bytes): Blocks => {
     const line: Line = { entry, blocks: [] };
-    const start = out.length;
     for (const write of writers) write(line, out);
+    return line.blocks;
+  };
+  const encode = (entry: Entry, out: Bytes): void => {
+    const start = out.length;
+    const blocks = fill(entry, out);
     // A placeholder that came out empty leaves no space at the end of the line.
     while (out.length > start && out.array[out.length - 1] === 0x20) out.length--;
-    writeBlocks(out, line.blocks);
+    writeBlocks(out, blocks);
     out.byte(0x0a);
   };
-  return { encode, site };
+  return { site, fill, encode };
 }

@@ -95,7 +95,7 @@ export function checkInteger(
   return number;
 }
 
-const LONGEST_TIMER = 2 ** 31 - 1;
+export const LONGEST_TIMER = 2 ** 31 - 1;
 
 /** Milliseconds for a timer. `Infinity` becomes the longest wait that a timer can have. */
 export function checkMs(what: string, value: unknown): number {

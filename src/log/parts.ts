@@ -35,9 +35,9 @@ export interface Ledger {
   forward(appender: string, entry: Entry): void;
 }
 
-/** What the manager needs to know of a built-in output or filter. Its presence marks one. */
+/** What the manager needs to know of a built-in output, modifier or filter. Its presence marks one. */
 export interface Traits {
-  /** The output shows call sites, so its logs should capture them. */
+  /** The output or modifier shows call sites, so its logs should capture them. */
   readonly site?: boolean;
   /** Other outputs that this one writes to, and so keeps open. */
   readonly outputs?: readonly Output[];
@@ -60,7 +60,7 @@ export interface ReportingFilter {
   readonly [TRAITS]: Traits;
 }
 
-export const traitsOf = (part: Output | Filter): Traits | undefined =>
+export const traitsOf = (part: Output | Filter | Modifier): Traits | undefined =>
   (part as Partial<BuiltInOutput>)[TRAITS];
 
 export const isOutput = (value: unknown): value is Output =>

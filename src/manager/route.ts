@@ -1,6 +1,6 @@
 // Resolves the rules for one log name. This runs once per log and change, never per entry.
 import { INFO } from "../log/levels.js";
-import { type Output, traitsOf } from "../log/parts.js";
+import { type Modifier, type Output, traitsOf } from "../log/parts.js";
 import type { Fields } from "../log/types.js";
 import { put } from "../log/values.js";
 import {
@@ -9,6 +9,7 @@ import {
   fieldKeys,
   findPart,
   type ModifierPart,
+  type Part,
   valueFor,
   type Wiring,
 } from "./wiring.js";
@@ -60,16 +61,17 @@ function inheritedFields(wiring: Wiring, log: string): Fields | undefined {
   return fields;
 }
 
-/** Whether an output, or one that it passes entries on to, shows call sites. */
-function showsSite(wiring: Wiring, output: Output, seen = new Set<Output>()): boolean {
-  const traits = traitsOf(output);
-  if (!traits || seen.has(output)) return false;
-  const named = (traits.appenders ?? []).map((name) => findPart(wiring, name));
-  const next = [
-    ...(traits.outputs ?? []),
-    ...named.flatMap((part) => (part?.kind === "appender" ? part.output : [])),
-  ];
-  return traits.site === true || next.some((inner) => showsSite(wiring, inner, seen.add(output)));
+/** Whether an appender, or an output or appender that it passes entries on to, shows call sites. */
+function showsSite(wiring: Wiring, appender: Part | undefined, seen = new Set<Part>()): boolean {
+  if (appender?.kind !== "appender" || seen.has(appender)) return false;
+  seen.add(appender);
+  const shows = (part: Output | Modifier): boolean => {
+    const { site = false, outputs = [], appenders = [] } = traitsOf(part) ?? {};
+    return (
+      site || outputs.some(shows) || appenders.some((name) => showsSite(wiring, findPart(wiring, name), seen))
+    );
+  };
+  return shows(appender.output) || appender.modifiers.some(shows);
 }
 
 export function resolvePlan(wiring: Wiring, around: Surroundings, log: string): Plan {
@@ -94,13 +96,16 @@ export function resolvePlan(wiring: Wiring, around: Surroundings, log: string): 
     targets.push({ appender: around.fallback, min, otherwise: undefined });
     reachable.push(...targets);
   }
-  const site = valueFor(wiring, "site", log) as boolean | undefined;
+  const modifiers = connected.filter((part) => part.kind === "modifier");
+  const needsSite = (): boolean =>
+    modifiers.some(({ run }) => traitsOf(run)?.site) ||
+    reachable.some(({ appender }) => showsSite(wiring, appender));
   return {
     min: reachable.reduce((min, target) => Math.min(min, target.min), Infinity),
     fields: inheritedFields(wiring, log),
-    site: site ?? reachable.some((target) => showsSite(wiring, target.appender.output)),
+    site: (valueFor(wiring, "site", log) as boolean | undefined) ?? needsSite(),
     filters: connected.filter((part) => part.kind === "filter"),
-    modifiers: connected.filter((part) => part.kind === "modifier"),
+    modifiers,
     targets,
     overlaps: reachable.length > targets.length || reachable.some((target) => target.appender.closed),
   };

@@ -1,0 +1,14 @@
+import { stringsOf } from "../formats/format.js";
+import { compileTemplate } from "../formats/template.js";
+import { expect } from "../log/options.js";
+import { type Modifier, TRAITS } from "../log/parts.js";
+import type { Entry } from "../log/types.js";
+
+/** A modifier that puts a template such as `"[{fields.tenant}] "` in front of the message. */
+export function prefix(template: string): Modifier {
+  expect(typeof template === "string", "The argument of prefix()", "a template", template);
+  const { fill, site } = compileTemplate(template);
+  const render = stringsOf(fill);
+  const modifier = (entry: Entry): Entry => ({ ...entry, msg: render(entry) + entry.msg });
+  return Object.assign(modifier, { [TRAITS]: { site } });
+}

@@ -1,0 +1,91 @@
+import { atExit, idleTimer } from "../log/exit.js";
+import { countEntries, createNote } from "../log/note.js";
+import { checkInteger, LONGEST_TIMER } from "../log/options.js";
+import { type Filter, type FilterInput, TRAITS } from "../log/parts.js";
+import { sharedHub } from "../log/slot.js";
+import type { Entry } from "../log/types.js";
+
+type WriteNote = (note: Entry) => void;
+
+/** One log's current period. */
+interface Period {
+  readonly start: number;
+  passed: number;
+  held: number;
+  /** The most severe entry held back. The report takes its level, so it reaches the same appenders. */
+  worst?: Pick<Entry, "level" | "severity">;
+  write: WriteNote;
+}
+
+/** For a limit that is called from inside the application's own filter, and so has no route to write to. */
+function writeUnrouted(note: Entry): void {
+  const route = sharedHub().route(note.log);
+  if (note.severity >= route.min) route.send(note);
+}
+
+/**
+ * A filter that passes at most `entries` entries from each log in `ms` milliseconds. When that time is over,
+ * and at a flush or exit, it writes one entry to the log that says how many it held back.
+ */
+export function rateLimit(entries: number, ms = 1000): Filter {
+  checkInteger("The entries of rateLimit()", entries, 1);
+  checkInteger("The ms of rateLimit()", ms, 1, LONGEST_TIMER);
+  /** Oldest first. */
+  const periods = new Map<string, Period>();
+  let cancel: (() => void) | undefined;
+  let reporting = false;
+
+  const report = (log: string, period: Period): void => {
+    const { held, worst, write } = period;
+    if (held === 0) return;
+    period.held = 0;
+    period.worst = undefined;
+    reporting = true;
+    write({ ...createNote(`rateLimit held back ${countEntries(held)}`, { held }), ...worst, log });
+    reporting = false;
+  };
+
+  const flush = (): void => {
+    cancel?.();
+    cancel = undefined;
+    for (const [log, period] of periods) report(log, period);
+  };
+
+  const isOver = ({ start }: Period, now: number): boolean => Math.abs(now - start) >= ms;
+
+  const end = (log: string, period: Period): void => {
+    periods.delete(log);
+    report(log, period);
+  };
+
+  const reportLater = (wait: number): void => {
+    const timer = idleTimer(flush, Math.min(wait, ms));
+    let cancelExit: (() => void) | undefined;
+    cancel = () => {
+      clearTimeout(timer);
+      cancelExit?.();
+    };
+    // Last, because it calls `flush` at once if the process is already ending.
+    cancelExit = atExit(flush);
+  };
+
+  const filter = ({ time, log, level, severity }: FilterInput, write: WriteNote = writeUnrouted): boolean => {
+    if (reporting) return true;
+    for (const [name, oldest] of periods) {
+      if (!isOver(oldest, time)) break;
+      end(name, oldest);
+    }
+    let period = periods.get(log);
+    if (!period || isOver(period, time)) {
+      if (period) end(log, period);
+      period = { start: time, passed: 0, held: 0, write };
+      periods.set(log, period);
+    }
+    if (period.passed++ < entries) return true;
+    period.held++;
+    if (severity > (period.worst?.severity ?? -Infinity)) period.worst = { level, severity };
+    if (!cancel) reportLater(period.start + ms - time);
+    return false;
+  };
+  return Object.assign(filter, { [TRAITS]: { flush } });
+}

@@ -1,0 +1,88 @@
+import { inspect } from "node:util";
+import { describe, expect, test } from "vitest";
+import { createFormatter, prefix, redact, truncate } from "../../src/index.ts";
+import { entryOf, wiredManager } from "../support/manager.js";
+
+describe("redact", () => {
+  const json = createFormatter("json");
+
+  test.each([false, true])("finds keys in any case, wherever they are (cached: %s)", (cache) => {
+    const { log, out, modifier, manipulateLogs, withContext, flushLogCache } = wiredManager({ cache });
+    class Account {
+      PASSWORD = "hunter2";
+    }
+    const fields = {
+      list: [[{ Password: { nested: "hunter2" } }]],
+      map: new Map([["passWord", "hunter2"]]),
+      set: new Set([new Account()]),
+      headers: new Headers({ Token: "hunter2" }),
+      err: new Error("failed", { cause: Object.assign(new Error("inner"), { password: "hunter2" }) }),
+      lazy: { toJSON: () => ({ password: "hunter2" }) },
+      kept: "visible",
+    };
+    const before = inspect(fields, { depth: null });
+    modifier("secrets", redact({ keys: ["password", "TOKEN"] })).connect("*");
+    manipulateLogs("*").setFields({ token: "hunter2" });
+    withContext({ Token: "hunter2" }, () =>
+      log.with({ PassWord: "hunter2" }).info("m", () => fields, new Account()),
+    );
+    flushLogCache();
+    const line = json(out.entries[0]);
+    expect(line).not.toContain("hunter2");
+    expect(line.match(/\[Redacted\]/g)).toHaveLength(10);
+    expect(line).toContain('"kept":"visible"');
+    expect(inspect(fields, { depth: null })).toBe(before);
+  });
+
+  test("patterns cover the message, string values and stacks, every time", () => {
+    const modifier = redact({ patterns: [/sk_\w+/y, "\\d{4}-\\d{4}", /z*/] });
+    const fields = {
+      err: new Error("bad sk_one"),
+      deep: [new URL("https://example.com/sk_two"), Object("1234-5678")],
+    };
+    for (const _ of [1, 2]) {
+      const entry = modifier(entryOf(fields, { msg: "use sk_a or sk_b" }));
+      expect(entry.msg).toBe("use [Redacted] or [Redacted]");
+      expect(json(entry)).not.toMatch(/sk_|1234-/);
+      expect(entry.fields.err.stack).toContain("bad [Redacted]\n");
+    }
+  });
+
+  test("a toJSON cannot bring the secret back", () => {
+    const sneaky = { toJSON: () => ({ password: "hunter2", toJSON: () => "hunter2" }) };
+    const error = new (class extends Error {
+      toJSON() {
+        return { password: "hunter2" };
+      }
+    })();
+    expect(json(redact({ keys: "password" })(entryOf({ sneaky, error })))).not.toContain("hunter2");
+  });
+
+  test.each([
+    [undefined],
+    [{}],
+    [{ key: ["a"] }],
+    [{ keys: [1] }],
+    [{ patterns: ["("] }],
+    [{ patterns: [null] }],
+  ])("%j is refused", (options) => expect(() => redact(options)).toThrow(/redact\(\)/));
+});
+
+test("prefix puts a template before the message, and turns on the call site if it names it", () => {
+  const { log, out, modifier } = wiredManager();
+  modifier("p", prefix("[{fields.tenant} {function}] ")).connect("*");
+  (function work() {
+    log.info("m", { tenant: "acme" });
+  })();
+  expect(out.messages()).toEqual(["[acme work] m"]);
+});
+
+test.each([
+  ["12345", "12345"],
+  ["123456", "1234…"],
+  ["😀😀😀😀😀", "😀😀😀😀😀"],
+  ["😀😀😀😀😀😀", "😀😀😀😀…"],
+])("truncate(5) makes %s into %s", (msg, expected) => {
+  const entry = entryOf({}, { msg });
+  expect((truncate(5)(entry) ?? entry).msg).toBe(expected);
+});

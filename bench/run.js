@@ -17,6 +17,17 @@ for (const [shape, { title, share = 1 }] of Object.entries(SHAPES)) {
   }
 }
 
+for (const buffered of [true, false]) {
+  const options = { logger: "patchlog", shape: "five", buffered, count: buffered ? 600_000 : 200_000 };
+  const { plain, rotating } = medians(ROUNDS, {
+    plain: () => throughput(options),
+    rotating: () => throughput({ ...options, rotate: { size: "1MB" } }),
+  });
+  console.log(
+    `Rotating, ${buffered ? "buffered" : "unbuffered"}: ${(rotating / plain).toFixed(2)}x a plain file`,
+  );
+}
+
 const { stars, wiring } = medians(ROUNDS, {
   stars: () => probe("stars").ms,
   wiring: () => probe("wiring", { rules: 1000, logs: 10_000 }).ms,

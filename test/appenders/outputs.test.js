@@ -3,14 +3,8 @@ import { PassThrough } from "node:stream";
 import { pathToFileURL } from "node:url";
 import { describe, expect, test, vi } from "vitest";
 import { toFile, toMemory, toStream } from "../../src/index.ts";
-import { bareManager } from "../support/manager.js";
+import { logTo } from "../support/files.js";
 import { createProject, linesOf, parseLines, run } from "../support/project.js";
-
-function logTo(...outputs) {
-  const manager = bareManager();
-  for (const [index, output] of outputs.entries()) manager.appender(`out${index}`, output).connect("*");
-  return { ...manager, log: manager.getLog("app") };
-}
 
 const format = "{msg}";
 

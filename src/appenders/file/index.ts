@@ -1,3 +1,4 @@
+import { lstatSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { encoderFor, type Format } from "../../formats/format.js";
@@ -8,6 +9,9 @@ import { messageOf } from "../../log/values.js";
 import { LineWriter } from "../line-writer.js";
 import { type BufferOption, checkBuffer } from "../options.js";
 import { LiveFile } from "./live-file.js";
+import { OpenFile } from "./open-file.js";
+import { checkRotate, type RotateOptions } from "./rotate-options.js";
+import { Rotation } from "./rotation.js";
 
 export interface FileOptions {
   /** `"text"` by default. */
@@ -15,6 +19,8 @@ export interface FileOptions {
   buffer?: BufferOption | undefined;
   /** Waits for the disk after each write, so that entries survive a power cut. */
   fsync?: boolean | undefined;
+  /** Moves the file aside by size or time. Any number of processes and threads may share it. */
+  rotate?: RotateOptions | undefined;
 }
 
 export interface FileOutput extends OutputObject {
@@ -22,43 +28,63 @@ export interface FileOutput extends OutputObject {
   reopen(): void;
 }
 
-/** `toFile`, with the permissions that a new file gets. */
-export function openFileOutput(
-  path: string | URL,
-  options: FileOptions | undefined,
-  mode: number,
-): FileOutput {
+/** Checks the arguments of `toFile` without touching the disk. */
+export function checkFile(path: string | URL, options: FileOptions | undefined) {
   const isPath =
     path instanceof URL ? path.protocol === "file:" : typeof path === "string" && path.trim() !== "";
   expect(isPath, "The path of toFile()", "a file name or a file: URL", path);
-  const {
-    format = "text",
-    buffer,
-    fsync = false,
-  } = checkOptions("toFile()", options, ["format", "buffer", "fsync"]);
-  const encoder = encoderFor(format);
-  const batching = checkBuffer("toFile()", buffer);
-  checkBoolean("The fsync of toFile()", fsync);
-  const absolute = path instanceof URL ? fileURLToPath(path) : resolve(path);
+  const known = ["format", "buffer", "fsync", "rotate"] as const;
+  const { format = "text", buffer, fsync = false, rotate } = checkOptions("toFile()", options, known);
+  return {
+    path: path instanceof URL ? fileURLToPath(path) : resolve(path),
+    encoder: encoderFor(format),
+    batching: checkBuffer("toFile()", buffer),
+    fsync: checkBoolean("The fsync of toFile()", fsync),
+    rotate: rotate === undefined ? undefined : checkRotate(rotate),
+  };
+}
 
-  const report = (error: unknown): void => writer.report(error);
+/** Rotation renames the file behind a link, not the link. */
+function behindLink(path: string, mode: number): string {
+  if (!lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) return path;
+  new OpenFile(path, mode).close();
+  return realpathSync(path);
+}
+
+/** `toFile`, with the permissions that a new file gets. */
+export function openFileOutput(
+  given: string | URL,
+  options: FileOptions | undefined,
+  mode: number,
+): FileOutput {
+  const { path, encoder, batching, fsync, rotate } = checkFile(given, options);
+  let writer: LineWriter;
   let file: LiveFile;
+  let policy: Rotation | undefined;
+  const report = (error: unknown): void => writer?.report(error);
   try {
-    file = new LiveFile(absolute, { mode, fsync, report });
+    const target = rotate ? behindLink(path, mode) : path;
+    policy = rotate && new Rotation(target, rotate, report);
+    file = new LiveFile(target, { mode, fsync, policy, report });
   } catch (cause) {
-    throw new PatchlogError("OPEN_FAILED", `Cannot open the log file ${absolute}: ${messageOf(cause)}`, {
+    throw new PatchlogError("OPEN_FAILED", `Cannot open the log file ${path}: ${messageOf(cause)}`, {
       cause,
     });
   }
-  const writer = new LineWriter(file, encoder, batching);
+  writer = new LineWriter(file, encoder, batching);
+  // Earlier runs may have left archives that are due.
+  policy?.tidy();
+  const onceCompressed = (complete: boolean): unknown => policy?.busy?.then(() => complete) ?? complete;
 
   const output: FileOutput & BuiltInOutput = {
     [TRAITS]: { site: encoder.site },
     write: writer.write.bind(writer),
-    flush: () => writer.drain(),
+    flush: () => onceCompressed(writer.drain()),
     reopen() {
+      writer.drain();
       try {
         file.reopen();
+        file.commit();
       } catch (error) {
         report(error);
       }
@@ -66,7 +92,7 @@ export function openFileOutput(
     close() {
       const complete = writer.close();
       file.close();
-      return complete;
+      return onceCompressed(complete);
     },
   };
   return output;

@@ -6,7 +6,9 @@ import type { Sink } from "../line-writer.js";
 import { attempt, inodeAt, OpenFile } from "./open-file.js";
 
 /** How long the path is trusted to lead to the open file. A `stat` for every write would halve the speed. */
-export const CHECK_MS = 250;
+const CHECK_MS = 250;
+/** How often a writer with a policy looks at the path while nothing is logged. */
+const IDLE_CHECK_MS = 1000;
 
 /** Decides when the file at the path is replaced by a new one. */
 export interface Policy {
@@ -19,7 +21,9 @@ export interface Policy {
   claim(file: OpenFile): void;
   /** Takes that back. */
   release(file: OpenFile): void;
-  /** Looks at the file, and moves it aside if it is due. True if it is no longer the one at the path. */
+  /** Keeps the claim alive. False if it has lapsed. */
+  renew(now: number): boolean;
+  /** Looks at the file, and moves it aside if it is due. True if the path must be opened anew. */
   review(file: OpenFile, size: number, now: number): boolean;
 }
 
@@ -43,7 +47,8 @@ export class LiveFile implements Sink {
   #unsynced = false;
   /** Whether a failure to reopen has been reported. */
   #stuck = false;
-  #cancelExit: (() => void) | undefined;
+  /** Cancels the timer and the exit hook that go with a claim. */
+  #unwatch: (() => void) | undefined;
 
   /** Opens the file, or throws. */
   constructor(path: string, options: LiveFileOptions) {
@@ -79,25 +84,7 @@ export class LiveFile implements Sink {
 
   commit(): void {
     this.#sync();
-    // A policy leaves helper files while the file is open. An entry logged after this hook reopens it.
-    if (this.#policy && this.#file && !this.#cancelExit) {
-      const cancel = atExit(() => this.close());
-      if (this.#file) this.#cancelExit = cancel;
-    }
-  }
-
-  /** Moves to the file at the path, if that is no longer the open one. */
-  follow(): void {
-    const file = this.#file;
-    if (file && (!file.regular || attempt(() => inodeAt(this.#path)) === file.inode)) return;
-    const stats = file && fstatSync(file.fd);
-    // Deleting a file sets only its ctime, and writing sets both times.
-    if (stats?.nlink === 0 && stats.size > 0 && stats.mtimeMs >= stats.ctimeMs) {
-      const window = `Entries of up to ${CHECK_MS} ms after that went with it.`;
-      this.#options.report(new Error(`${this.#path} was deleted while in use. ${window}`));
-    }
-    if (stats?.nlink === 0) this.close();
-    this.#reopenOrStay();
+    if (this.#policy && this.#file && !this.#unwatch) this.#watch(this.#policy);
   }
 
   /** Opens the path anew. If that fails it throws, and the file that was open stays in use. */
@@ -113,13 +100,43 @@ export class LiveFile implements Sink {
 
   close(): void {
     const file = this.#file;
-    this.#cancelExit?.();
-    this.#cancelExit = undefined;
+    this.#unwatch?.();
+    this.#unwatch = undefined;
     if (!file) return;
     this.#sync();
     this.#file = undefined;
     file.close();
     this.#policy?.release(file);
+  }
+
+  /** A claim holds up other writers, so it ends when the file moves and at exit. The next entry reopens. */
+  #watch(policy: Policy): void {
+    const timer = setInterval(() => {
+      if (this.#hasMoved() || !policy.renew(Date.now())) this.close();
+    }, IDLE_CHECK_MS);
+    timer.unref?.();
+    let cancelExit: (() => void) | undefined;
+    this.#unwatch = () => {
+      clearInterval(timer);
+      cancelExit?.();
+    };
+    cancelExit = atExit(() => this.close());
+  }
+
+  /** Whether the path no longer leads to the open file. A deleted one is closed, as nobody can read it. */
+  #hasMoved(): boolean {
+    const file = this.#file;
+    if (!file) return true;
+    if (!file.regular || attempt(() => inodeAt(this.#path)) === file.inode) return false;
+    const stats = attempt(() => fstatSync(file.fd));
+    if (stats?.nlink) return true;
+    this.close();
+    // Deleting a file sets only its ctime, and writing sets both times.
+    if (stats && stats.size > 0 && stats.mtimeMs >= stats.ctimeMs) {
+      const window = `Entries of up to ${CHECK_MS} ms after that may have gone with it.`;
+      this.#options.report(new Error(`${this.#path} was deleted while in use. ${window}`));
+    }
+    return true;
   }
 
   #sync(): void {
@@ -133,7 +150,7 @@ export class LiveFile implements Sink {
   }
 
   #check(size: number, now: number): void {
-    this.follow();
+    if (this.#hasMoved()) this.#reopenOrStay();
     // Other writers may fill a new file at once, so this can take more than one round.
     for (let round = 0; round < 3 && this.#policy?.review(this.#file as OpenFile, size, now); round++) {
       this.#reopenOrStay();

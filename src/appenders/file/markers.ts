@@ -1,0 +1,82 @@
+// The hidden, empty files through which writers coordinate. Each is named after its owner, so nobody ever
+// takes over another's file: those of a dead owner are ignored and removed.
+import { closeSync, openSync, readdirSync, statSync, unlinkSync, utimesSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { attempt } from "./open-file.js";
+import { currentOwner, isRunning } from "./owner.js";
+
+/** An owner that cannot be seen from here counts as running for this long after it touched its marker. */
+const LEASE_MS = 60_000;
+const RENEW_MS = 10_000;
+
+/** An inode that is open for writing; the lock on renaming; the lock on compressing; a half-made archive. */
+export type Purpose = `open${bigint}` | "rename" | "compress" | "partial";
+
+const MARKER = /^(open\d+|rename|compress|partial)-([0-9a-z]+)-([1-9]\d*)-(\d+)-[0-9a-z]+$/;
+
+export class Markers {
+  readonly #folder: string;
+  readonly #prefix: string;
+  readonly #own = new Set<string>();
+  #renewedAt = Date.now();
+
+  constructor(path: string) {
+    this.#folder = dirname(path);
+    this.#prefix = `.${basename(path)}.patchlog-`;
+  }
+
+  /** Creates a marker and returns its path. */
+  add(purpose: Purpose, mode = 0o666): string {
+    const { space, id, started } = currentOwner();
+    const unique = Math.floor(Math.random() * 2 ** 40).toString(36);
+    const path = join(this.#folder, `${this.#prefix}${purpose}-${space}-${id}-${started}-${unique}`);
+    closeSync(openSync(path, "wx", mode));
+    this.#own.add(path);
+    return path;
+  }
+
+  remove(path: string): void {
+    this.#own.delete(path);
+    attempt(() => unlinkSync(path));
+  }
+
+  /** Touches this writer's markers now and then. False if one has been removed by someone else. */
+  renew(now: number): boolean {
+    if (Math.abs(now - this.#renewedAt) < RENEW_MS) return true;
+    this.#renewedAt = now;
+    const touch = (path: string): boolean =>
+      attempt(() => utimesSync(path, now / 1000, now / 1000) ?? true) ?? false;
+    return [...this.#own].map(touch).every(Boolean);
+  }
+
+  /** The purposes of the markers whose owners are running, other than the one at `except`. */
+  list(except?: string): Set<string> {
+    const purposes = new Set<string>();
+    for (const name of readdirSync(this.#folder)) {
+      const [, purpose, space = "", id, started] =
+        (name.startsWith(this.#prefix) && MARKER.exec(name.slice(this.#prefix.length))) || [];
+      const path = purpose && join(this.#folder, name);
+      if (!path || path === except) continue;
+      const isLeased = (): boolean => Date.now() - (attempt(() => statSync(path).mtimeMs) ?? 0) < LEASE_MS;
+      const owner = { space, id: Number(id), started: Number(started) };
+      if (this.#own.has(path) || (isRunning(owner) ?? isLeased())) purposes.add(purpose);
+      else attempt(() => unlinkSync(path));
+    }
+    return purposes;
+  }
+
+  /**
+   * Takes a lock, and returns the marker to remove afterwards. Each contender announces itself and then
+   * looks for others, so of two at least one sees the other and gives way. Both may, so try again.
+   */
+  tryLock(purpose: "rename" | "compress"): string | undefined {
+    const marker = this.add(purpose);
+    let won = false;
+    try {
+      won = !this.list(marker).has(purpose);
+    } finally {
+      if (!won) this.remove(marker);
+    }
+    return won ? marker : undefined;
+  }
+}

@@ -1,5 +1,5 @@
 import { defineConfig } from "tsup";
-import { portableDependencies, writeNotices } from "./scripts/bundling.js";
+import { lazyParsers, portableDependencies, writeNotices } from "./scripts/bundling.js";
 
 const shared = {
   format: ["esm", "cjs"],
@@ -8,7 +8,12 @@ const shared = {
   splitting: false,
   removeNodeProtocol: false,
   silent: true,
-  esbuildPlugins: [portableDependencies],
+  esbuildPlugins: [portableDependencies, lazyParsers],
+  define: { "process.env.NODE_ENV": '"production"' },
+  esbuildOptions(options, { format }) {
+    // CommonJS loaders such as Jest's cannot run import().
+    if (format === "cjs") options.supported = { "dynamic-import": false };
+  },
 };
 
 export default defineConfig([
@@ -16,7 +21,13 @@ export default defineConfig([
     ...shared,
     entry: { index: "src/index.ts", log: "src/log/index.ts" },
     dts: true,
-    define: { "process.env.NODE_ENV": '"production"' },
     onSuccess: writeNotices,
+  },
+  { ...shared, entry: { cli: "src/cli/main.ts" }, format: "esm" },
+  {
+    ...shared,
+    entry: ["src/config/parsers/yaml-parser.ts", "src/config/parsers/json-parser.ts"],
+    // Picks the parsers' ES module builds, which need nothing of Node.
+    platform: "browser",
   },
 ]);

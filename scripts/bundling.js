@@ -1,7 +1,7 @@
-// micromatch and immer are compiled into dist/, so that patchlog starts as one file and bundles anywhere.
-import { readFileSync, writeFileSync } from "node:fs";
+// Dependencies are compiled into dist/, so that patchlog starts as one file and bundles anywhere.
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 
 /** All that micromatch uses of Node's modules, for the functions that patchlog calls. */
 const STAND_INS = {
@@ -25,17 +25,30 @@ export const portableDependencies = {
   },
 };
 
+/** An esbuild plugin that leaves the configuration parsers in files of their own, loaded when needed. */
+export const lazyParsers = {
+  name: "lazy-parsers",
+  setup(build) {
+    const extension = build.initialOptions.format === "cjs" ? "cjs" : "js";
+    build.onResolve({ filter: /^\.\.\/parsers\/\w+-parser\.js$/ }, ({ path }) => ({
+      path: `./${basename(path, ".js")}.${extension}`,
+      external: true,
+    }));
+  },
+};
+
 function collect(name, from, notices) {
   const manifest = createRequire(from).resolve(`${name}/package.json`);
   const { version, dependencies = {} } = JSON.parse(readFileSync(manifest, "utf8"));
-  notices.set(`${name} ${version}`, readFileSync(join(dirname(manifest), "LICENSE"), "utf8").trim());
+  const licence = readdirSync(dirname(manifest)).find((file) => file.startsWith("LICENSE"));
+  notices.set(`${name} ${version}`, readFileSync(join(dirname(manifest), licence), "utf8").trim());
   for (const dependency of Object.keys(dependencies)) collect(dependency, manifest, notices);
 }
 
 /** Ships the licences of what is compiled in. */
 export async function writeNotices() {
   const notices = new Map();
-  for (const name of ["micromatch", "immer"]) collect(name, import.meta.url, notices);
+  for (const name of ["micromatch", "immer", "yaml", "jsonc-parser"]) collect(name, import.meta.url, notices);
   const sections = [...notices].map(([title, text]) => `${title}\n\n${text}\n`);
   writeFileSync("dist/THIRD-PARTY-LICENSES.txt", sections.join(`\n${"-".repeat(80)}\n\n`));
 }

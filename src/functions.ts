@@ -1,8 +1,9 @@
 // The functions of the default manager. The entry file creates that manager before it loads this one.
+import type { ConfigFunctions } from "./config/types.js";
 import { sharedHub } from "./log/slot.js";
 import type { CoreManager } from "./manager/types.js";
 
-const manager = sharedHub().manager as CoreManager;
+const manager = sharedHub().manager as CoreManager & ConfigFunctions;
 
 /** Registers an appender, or finds a registered one. */
 export const appender: CoreManager["appender"] = manager.appender;
@@ -32,3 +33,7 @@ export const shutdown: CoreManager["shutdown"] = manager.shutdown;
 export const onError: CoreManager["onError"] = manager.onError;
 /** The counts of each appender. */
 export const stats: CoreManager["stats"] = manager.stats;
+/** Configures the default manager from an object or a string. */
+export const configure: ConfigFunctions["configure"] = manager.configure;
+/** Adds a `type` for configurations to use. */
+export const defineType: ConfigFunctions["defineType"] = manager.defineType;

@@ -6,4 +6,5 @@ export { type FileOptions, type FileOutput, toFile } from "./appenders/file/inde
 export type { RotateOptions } from "./appenders/file/rotate-options.js";
 export { type StreamOptions, toStream } from "./appenders/stream.js";
 export * from "./common.js";
+export { loadConfig } from "./platform/node-default.js";
 export { createManager, type Manager } from "./platform/node-manager.js";

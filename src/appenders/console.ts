@@ -21,7 +21,7 @@ type Stream = "stdout" | "stderr";
 const FD = { stdout: 1, stderr: 2 };
 
 /** Touches `process.stdout` only for a device: on a pipe that would load `net` and change the pipe's mode. */
-function isTerminal(stream: Stream): boolean {
+export function isTerminal(stream: Stream): boolean {
   try {
     return fstatSync(FD[stream]).isCharacterDevice() && process[stream].isTTY === true;
   } catch {

@@ -15,8 +15,10 @@ export class Descriptor {
   readonly fd: number;
   /** Set once the reader has kept us waiting too long. Until it reads again, nobody waits for it. */
   #stalled = false;
+  readonly #patienceMs: number;
 
-  constructor(fd: number) {
+  constructor(fd: number, patienceMs = STALL_MS) {
+    this.#patienceMs = patienceMs;
     this.fd = fd;
   }
 
@@ -35,8 +37,8 @@ export class Descriptor {
       }
       since ??= performance.now();
       const waited = performance.now() - since;
-      this.#stalled ||= waited >= STALL_MS;
-      if (this.#stalled) throw new Error(`the reader has taken nothing for ${STALL_MS / 1000} s`);
+      this.#stalled ||= waited >= this.#patienceMs;
+      if (this.#stalled) throw new Error(`the reader has taken nothing for ${this.#patienceMs / 1000} s`);
       // Short naps keep up with a busy reader, and longer ones cost nothing while it is away.
       sleep(Math.min(0.1 + waited / 4, 20));
     }

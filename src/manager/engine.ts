@@ -123,6 +123,13 @@ export class Engine implements RouteHost {
     this.#closeUnused(before);
   }
 
+  /** Closes outputs that were made for a change that did not happen. */
+  discard(outputs: readonly Output[]): void {
+    this.#closeUnused(
+      new Map(outputs.map((output) => [output, this.createTally("An output that was never used")])),
+    );
+  }
+
   flush(reason: "flush" | "shutdown", ms: number): Promise<boolean> {
     this.startup.release(reason);
     for (const part of this.store.live.parts) {

@@ -16,7 +16,8 @@ export function table(rows: readonly (readonly string[])[]): string {
   return cells.map((row) => line(row).trimEnd()).join("\n");
 }
 
-function verdictOf({ kind, value, level }: Reason): string {
+/** What holds, in words. */
+export function verdictOf({ kind, value, level }: Reason): string {
   if (kind === "level") return String(value);
   if (kind === "field") return value === undefined ? "not set" : describe(value);
   if (!value) return "no";
@@ -24,7 +25,7 @@ function verdictOf({ kind, value, level }: Reason): string {
 }
 
 /** The deciding rule in words. */
-export function ruleOf({ kind, value, pattern, source }: Reason): string {
+export function ruleOf({ kind, value, pattern }: Reason): string {
   if (kind === "fallback")
     return value ? "no appender rule has ever matched" : "an appender rule has matched";
   const isPart = kind === "appender" || kind === "modifier" || kind === "filter";
@@ -36,7 +37,7 @@ export function ruleOf({ kind, value, pattern, source }: Reason): string {
     enabled: value ? "enable" : "disable",
   };
   const verb = isPart ? (value ? "connect" : "disconnect") : verbs[kind];
-  return `${verb} ${pattern}${source === "code" ? "" : ` (${source})`}`;
+  return `${verb} ${pattern}`;
 }
 
 function render(log: string, reasons: readonly Reason[]): string {
@@ -44,7 +45,8 @@ function render(log: string, reasons: readonly Reason[]): string {
     (kind !== "site" && kind !== "fallback" && kind !== "field") || Boolean(value) || pattern !== undefined;
   const rows = reasons.filter(worthShowing).map((reason) => {
     const subject = reason.name === reason.kind ? reason.kind : `${reason.kind} ${reason.name}`;
-    return [`  ${subject}`, verdictOf(reason), ruleOf(reason)];
+    const source = reason.source && reason.source !== "code" ? ` (${reason.source})` : "";
+    return [`  ${subject}`, verdictOf(reason), ruleOf(reason) + source];
   });
   return `log ${escapeControls(log)}\n${table(rows)}`;
 }

@@ -5,13 +5,22 @@ import type { Fields } from "../log/types.js";
 import { type Pattern, parsePatterns } from "../rules/pattern.js";
 import type { Engine } from "./engine.js";
 import type { Handle, LogSelection, Patterns } from "./types.js";
-import { addRules, connectionRules, type Kind, link, removePart, requirePart, type Topic } from "./wiring.js";
+import {
+  addRules,
+  connectionRules,
+  type Kind,
+  LAYER,
+  link,
+  removePart,
+  requirePart,
+  type Topic,
+} from "./wiring.js";
 
 function setLink(engine: Engine, kind: Kind, name: string, patterns: Pattern[], connect: boolean): void {
   const { store } = engine;
   const part = requirePart(store.draft, kind, name);
   store.change((wiring) => link(wiring, engine.layer, part, patterns, connect));
-  if (connect) store.onCommit(() => engine.startup.noteConnect());
+  if (connect && engine.layer === LAYER.startup) store.onCommit(() => engine.startup.noteConnect());
 }
 
 /** A one-level copy of the fields given to a set-up function. */

@@ -17,10 +17,18 @@ import {
 import type { CoreManager, DeadlineOptions, ManagerOptions } from "./types.js";
 import { partsOf } from "./wiring.js";
 
-function endStartup(engine: Engine): void {
+/** Replays the cache, and reports the modifiers and filters that nothing uses. */
+export function endStartup(engine: Engine): void {
   if (!engine.startup.end()) return;
   const { parts, connected } = engine.store.live;
-  const idle = parts.filter(({ kind, name }) => kind !== "appender" && !connected.has(name));
+  const inAppenders = partsOf(engine.store.live, "appender").flatMap((part) => [
+    part.filter,
+    ...part.modifiers,
+  ]);
+  const idle = parts.filter(
+    (part) =>
+      part.kind !== "appender" && !connected.has(part.name) && !inAppenders.includes(part.run as never),
+  );
   if (idle.length === 0) return;
   const names = idle.map(({ kind, name }) => `${kind} "${name}"`).join(", ");
   const advice = `${idle[0]?.kind}("${idle[0]?.name}").connect("*")`;
@@ -61,7 +69,7 @@ export function createCoreManager(engine: Engine): CoreManager {
     manipulateLogs: (patterns) => selectLogs(engine, patterns),
     transaction: (fn) => store.transaction(fn),
     explain: (name) => explain(store.draft, engine, getLog(name).name),
-    defineLevel: (name, severity) => registerLevel(engine, name, severity, getLog("patchlog")),
+    defineLevel: (name, severity) => registerLevel(engine, name, severity),
     withContext(fields, fn) {
       const outer = hub.context.getStore();
       const context = { ...outer, fields: { ...outer?.fields, ...checkFields("withContext()", fields) } };

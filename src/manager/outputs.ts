@@ -58,7 +58,10 @@ export function addOutput(outputs: OutputSet, output: Output, tally: Tally): Out
 export function openOutputs(parts: readonly Part[]): OutputSet {
   const outputs: OutputSet = new Map();
   for (const part of parts) {
-    if (part.kind === "appender" && !part.closed) addOutput(outputs, part.output, part.tally);
+    if (part.kind !== "appender" || part.closed) continue;
+    addOutput(outputs, part.output, part.tally);
+    const hidden = part.configured?.hides;
+    if (hidden?.kind === "appender") addOutput(outputs, hidden.output, part.tally);
   }
   return outputs;
 }

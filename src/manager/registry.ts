@@ -1,8 +1,8 @@
 // Registers appenders, modifiers, filters and levels. Everything is checked before anything changes.
-import type { SitedLog } from "../log/log.js";
+import { createGetLog, type SitedLog } from "../log/log.js";
 import { checkFunction, checkLevel, checkOptions, describe, expect, fail } from "../log/options.js";
 import { type Filter, isOutput, type Modifier, type Output, traitsOf } from "../log/parts.js";
-import type { Log, LogMethod } from "../log/types.js";
+import type { LogMethod } from "../log/types.js";
 import type { Engine } from "./engine.js";
 import type { AppenderOptions, ModifierOptions } from "./types.js";
 import {
@@ -105,8 +105,8 @@ export function registerFilter(engine: Engine, name: string, run: Filter): void 
   engine.store.change((draft) => putPart(draft, { kind: "filter", name, run }));
 }
 
-/** Adds a level and its method. `sample` is any log, whose members the name must not hide. */
-export function registerLevel(engine: Engine, name: string, severity: number, sample: Log): void {
+/** Adds a level and its method. */
+export function registerLevel(engine: Engine, name: string, severity: number): void {
   if (typeof name !== "string" || !/^\p{L}[\p{L}\p{N}_-]{0,31}$/u.test(name)) {
     fail(`A level name is a word of up to 32 characters; got ${describe(name)}.`, "INVALID_NAME");
   }
@@ -117,7 +117,7 @@ export function registerLevel(engine: Engine, name: string, severity: number, sa
   if (existing !== undefined)
     fail(`The level "${name}" exists already, with severity ${existing}.`, "NAME_TAKEN");
   // A log with a `then` would be mistaken for a promise.
-  if (name in sample || name === "then" || name === "toJSON") {
+  if (name in createGetLog(engine.hub)(name) || name === "then" || name === "toJSON") {
     fail(`A level cannot be named "${name}": that name has another meaning on a log.`, "NAME_TAKEN");
   }
 

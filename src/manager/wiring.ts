@@ -9,9 +9,20 @@ import { addRule, decide, emptyList, listRules, type Rule, type RuleList } from 
 import type { Tally } from "./tally.js";
 import type { ConnectionRule } from "./types.js";
 
-export interface AppenderPart {
-  readonly kind: "appender";
+interface Registered {
   readonly name: string;
+  /** Set if a configuration registered it. */
+  readonly configured?: {
+    readonly layer: Layer;
+    /** What it was made from, to tell whether a reload changes it. */
+    readonly recipe: unknown;
+    /** The part that code registered under the same name, which stays open and comes back after it. */
+    readonly hides: Part | undefined;
+  };
+}
+
+export interface AppenderPart extends Registered {
+  readonly kind: "appender";
   readonly output: Output;
   readonly tally: Tally;
   readonly level?: string | undefined;
@@ -22,15 +33,13 @@ export interface AppenderPart {
   readonly closed?: boolean;
 }
 
-export interface ModifierPart {
+export interface ModifierPart extends Registered {
   readonly kind: "modifier";
-  readonly name: string;
   readonly run: Modifier;
 }
 
-export interface FilterPart {
+export interface FilterPart extends Registered {
   readonly kind: "filter";
-  readonly name: string;
   readonly run: Filter;
 }
 

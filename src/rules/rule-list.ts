@@ -56,7 +56,7 @@ function withoutCovered<V>(list: RuleList<V>, pattern: Pattern): RuleList<V> {
 }
 
 /** Whether every name that `pattern` matches is known to have `value` already. */
-function isSettled<V>(list: RuleList<V>, pattern: Pattern, value: V): boolean {
+export function isSettled<V>(list: RuleList<V>, pattern: Pattern, value: V): boolean {
   const above = findClosest(list.trie, pattern.head, pattern.kind === "exact" ? "exact" : "prefix");
   const below = pattern.kind === "glob" ? listUnder(list.trie, pattern.head) : [];
   const nearby = [...(above ? [above] : []), ...below, ...list.globs].sort(byOrder).reverse();

@@ -1,0 +1,34 @@
+import { createGetLog } from "../log/log.js";
+import { explain as explainLog, ruleOf, table, verdictOf } from "../manager/explain.js";
+import type { Reason } from "../manager/types.js";
+import { inspect } from "./inspect.js";
+import { print } from "./print.js";
+import { fromArguments, parseOptions, UsageError } from "./usage.js";
+
+const cellOf = (reason: Reason): string =>
+  reason.pattern === undefined && !reason.value ? "-" : `${verdictOf(reason)} (${ruleOf(reason)})`;
+
+/** `patchlog explain <config> <log names…>` */
+export async function explain(args: string[]): Promise<void> {
+  const [path, ...logs] = parseOptions(args, {}).positionals;
+  if (path === undefined || logs.length === 0) {
+    throw new UsageError("explain takes a configuration file and one or more log names.");
+  }
+  const { engine } = await inspect(path);
+  fromArguments(() => logs.map(createGetLog(engine.hub)));
+  const explanations = logs.map((log) => explainLog(engine.store.live, engine, log));
+
+  const appenders =
+    explanations[0]?.reasons.filter(({ kind }) => kind === "appender").map(({ name }) => name) ?? [];
+  const rows = explanations.map(({ reasons, enabled, filters, modifiers }, index) => {
+    const of = (kind: Reason["kind"]): Reason[] => reasons.filter((reason) => reason.kind === kind);
+    return [
+      logs[index] as string,
+      enabled ? cellOf(of("level")[0] as Reason) : `off (${ruleOf(of("enabled")[0] as Reason)})`,
+      ...of("appender").map(cellOf),
+      [...filters, ...modifiers].join(", ") || "-",
+      of("fallback")[0]?.value ? verdictOf(of("fallback")[0] as Reason) : "-",
+    ];
+  });
+  print(`${table([["log", "level", ...appenders, "filters, modifiers", "fallback"], ...rows])}\n`);
+}

@@ -1,0 +1,110 @@
+// Follows a path across rotation, by patchlog or by an outside tool.
+import { closeSync, createReadStream, fstatSync, openSync, readSync, realpathSync } from "node:fs";
+import { type Archive, listArchives } from "../../appenders/file/archives.js";
+import { attempt, inodeAt } from "../../appenders/file/open-file.js";
+import { LineSplitter, linesOf } from "./lines.js";
+
+/** Writers go on appending to a renamed file until their next look at the path. */
+const LINGER_MS = 3000;
+
+/** An open file, read as far as it has been written. */
+class Tail {
+  readonly inode: bigint;
+  /** When it stopped being the file at the path. */
+  retiredAt = Infinity;
+  readonly #fd: number;
+  #position = 0;
+  #splitter = new LineSplitter();
+  /** Its first bytes, which tell a file that was truncated and has grown again from one that has only grown. */
+  #start = Buffer.alloc(0);
+
+  constructor(path: string) {
+    this.#fd = openSync(path, "r");
+    this.inode = fstatSync(this.#fd, { bigint: true }).ino;
+  }
+
+  *read(): Generator<string[]> {
+    const { size } = fstatSync(this.#fd);
+    const start = this.#chunk(0, 256);
+    if (size < this.#position || !start.subarray(0, this.#start.length).equals(this.#start)) {
+      yield this.#splitter.end();
+      this.#splitter = new LineSplitter();
+      this.#position = 0;
+    }
+    this.#start = start;
+    while (this.#position < size) {
+      const chunk = this.#chunk(this.#position, 65_536);
+      if (chunk.length === 0) return;
+      this.#position += chunk.length;
+      yield this.#splitter.push(chunk);
+    }
+  }
+
+  /** Closes the file, and gives its last line if that has no newline. */
+  close(): string[] {
+    closeSync(this.#fd);
+    return this.#splitter.end();
+  }
+
+  #chunk(position: number, length: number): Buffer<ArrayBuffer> {
+    const bytes = Buffer.allocUnsafe(length);
+    return bytes.subarray(0, readSync(this.#fd, bytes, 0, length, position));
+  }
+}
+
+const plainPath = (archive: Archive): string => archive.path.replace(/\.gz$/, "");
+
+export class Follower {
+  readonly #path: string;
+  #tails: Tail[];
+  /** The newest archive that there was when the live file was opened. */
+  #newestArchive: string;
+
+  constructor(path: string) {
+    this.#path = path;
+    const [tail, archives] = this.#open();
+    this.#tails = [tail];
+    this.#newestArchive = archives.at(-1) ?? "";
+  }
+
+  /** The lines that have been added since the last call. */
+  async *read(): AsyncGenerator<string[]> {
+    const live = this.#tails.at(-1) as Tail;
+    const next = attempt(() => inodeAt(this.#path)) === live.inode ? undefined : attempt(() => this.#open());
+    for (const tail of this.#tails) yield* tail.read();
+    while (performance.now() - (this.#tails[0] as Tail).retiredAt > LINGER_MS)
+      yield (this.#tails.shift() as Tail).close();
+    if (!next) return;
+
+    const [tail, archives] = next;
+    live.retiredAt = performance.now();
+    // The first new archive is the file just read. Any others came and went between two looks.
+    for (const missed of archives.filter((path) => path > this.#newestArchive).slice(1))
+      yield* this.#catchUp(missed);
+    this.#newestArchive = archives.at(-1) ?? this.#newestArchive;
+    this.#tails.push(tail);
+    yield* tail.read();
+  }
+
+  async *#catchUp(path: string): AsyncGenerator<string[]> {
+    const tail = attempt(() => new Tail(path));
+    if (tail) {
+      tail.retiredAt = performance.now();
+      this.#tails.push(tail);
+      yield* tail.read();
+    } else {
+      const fd = attempt(() => openSync(`${path}.gz`, "r"));
+      if (fd !== undefined) yield* linesOf(createReadStream("", { fd }));
+    }
+  }
+
+  /** The live file, and the archives that are older than it. */
+  #open(): [Tail, string[]] {
+    for (;;) {
+      const tail = new Tail(this.#path);
+      const archives = new Set(attempt(() => listArchives(realpathSync(this.#path)).map(plainPath)));
+      if (attempt(() => inodeAt(this.#path)) === tail.inode) return [tail, [...archives]];
+      tail.close();
+    }
+  }
+}

@@ -1,0 +1,87 @@
+import { createReadStream, statSync } from "node:fs";
+import { setTimeout as delay } from "node:timers/promises";
+import { isTerminal } from "../../appenders/console.js";
+import { attempt } from "../../appenders/file/open-file.js";
+import { Bytes } from "../../formats/bytes.js";
+import { encoderFor } from "../../formats/format.js";
+import { wantsColour } from "../../formats/palette.js";
+import { LINE_ESCAPES, writeEscaped } from "../../formats/strings.js";
+import { messageOf } from "../../log/values.js";
+import { complain, print } from "../print.js";
+import { fromArguments, parseOptions, UsageError } from "../usage.js";
+import { Follower } from "./follow.js";
+import { linesOf } from "./lines.js";
+import { type Item, mergeByTime } from "./merge.js";
+import { parseEntry } from "./record.js";
+import { parseFilters } from "./selection.js";
+
+const POLL_MS = 100;
+
+const OPTIONS = {
+  format: { type: "string" },
+  logs: { type: "string", multiple: true },
+  level: { type: "string" },
+  since: { type: "string" },
+  follow: { type: "boolean", short: "f" },
+} as const;
+
+/** An input, and whether it is read again and again. */
+interface Input {
+  readonly name: string;
+  readonly follows: boolean;
+  read(): AsyncIterable<string[]>;
+}
+
+function openInput(name: string, follow: boolean): Input {
+  if (name === "-") return { name: "standard input", follows: false, read: () => linesOf(process.stdin) };
+  if (follow && !name.endsWith(".gz") && attempt(() => statSync(name))?.isFile()) {
+    const follower = new Follower(name);
+    return { name, follows: true, read: () => follower.read() };
+  }
+  return { name, follows: false, read: () => linesOf(createReadStream(name)) };
+}
+
+/** An input that fails is reported, and the others go on. */
+async function* itemsOf(input: Input, revive: boolean): AsyncGenerator<Item[]> {
+  try {
+    for await (const lines of input.read()) {
+      yield lines.map((line) => parseEntry(line, revive) ?? line.replace(/\r$/, ""));
+    }
+  } catch (error) {
+    process.exitCode = 1;
+    complain("patchlog", `${input.name}: ${messageOf(error)}`);
+  }
+}
+
+/** `patchlog view [files…]` */
+export async function view(args: string[]): Promise<void> {
+  const { values, positionals } = parseOptions(args, OPTIONS);
+  const { format = "pretty", follow = false } = values;
+  const encoder = fromArguments(() =>
+    encoderFor(format, () => wantsColour(process.env, () => isTerminal("stdout"))),
+  );
+  const isWanted = fromArguments(() => parseFilters(values));
+  if (positionals.length === 0 && process.stdin.isTTY) throw new UsageError("Name a file, or pipe lines in.");
+
+  const out = new Bytes();
+  const show = (item: Item): void => {
+    if (typeof item !== "string") {
+      if (isWanted(item)) encoder.encode(item, out);
+      return;
+    }
+    out.limit = Infinity;
+    writeEscaped(out, item, LINE_ESCAPES);
+    out.byte(0x0a);
+  };
+
+  let inputs = (positionals.length > 0 ? positionals : ["-"]).map((name) => openInput(name, follow));
+  while (inputs.length > 0) {
+    for await (const items of mergeByTime(inputs.map((input) => itemsOf(input, format !== "json")))) {
+      for (const item of items) show(item);
+      print(out.array.subarray(0, out.length));
+      out.clear();
+    }
+    inputs = inputs.filter((input) => input.follows);
+    if (inputs.length > 0) await delay(POLL_MS);
+  }
+}

@@ -1,0 +1,93 @@
+// One line of input, as an entry if it is one of patchlog's, pino's or bunyan's.
+import { findLevel } from "../../config/readers.js";
+import { memoize } from "../../formats/memo.js";
+import { INFO, SEVERITY } from "../../log/levels.js";
+import { isRecord } from "../../log/options.js";
+import type { Entry, Fields, Site } from "../../log/types.js";
+import { isObject, MAX_DEPTH, put } from "../../log/values.js";
+
+export const LEVELS: ReadonlyMap<string, number> = new Map(Object.entries(SEVERITY));
+const NAMES = new Map([...LEVELS].map(([name, severity]) => [severity, name]));
+
+const levelNamed = memoize((word) => findLevel(LEVELS, word) ?? word);
+
+/** The built-in levels and numbered ones have a severity. Of others, only the writer knew it. */
+export const hasSeverity = ({ level }: Entry): boolean => LEVELS.has(level) || Number.isFinite(Number(level));
+
+const LONG_INTEGER = /[:,[] ?-?\d{16,}[,}\]]/;
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+
+/** Quotes the integers that a double cannot hold, so that ids keep all their digits. */
+const keepDigits = (line: string): string =>
+  line.replace(STRING_OR_NUMBER, (token) =>
+    /^-?\d+$/.test(token) && !Number.isSafeInteger(+token) ? `"${token}"` : token,
+  );
+
+/** Below this, a number is epoch seconds: as milliseconds it would be before 1974. */
+const SECONDS_BELOW = 1e11;
+
+function timeOf(value: unknown): number {
+  if (typeof value === "string") return /^\d{4}-\d\d-\d\d[T ]\d/.test(value) ? Date.parse(value) : Number.NaN;
+  return typeof value === "number"
+    ? new Date(value < SECONDS_BELOW ? value * 1000 : value).getTime()
+    : Number.NaN;
+}
+
+/** Makes what was written for an error an error again, so that it is shown as one. */
+function reviveErrors(holder: Fields, depth: number): void {
+  for (const [key, value] of Object.entries(holder)) {
+    if (!isObject(value) || depth > MAX_DEPTH) continue;
+    const fields = value as Fields;
+    reviveErrors(fields, depth + 1);
+    if (typeof fields.stack !== "string" || typeof fields.message !== "string") continue;
+    // pino calls the name `type`.
+    const { type, ...rest } = fields;
+    const named = fields.name === undefined && typeof type === "string" ? { name: type, ...rest } : fields;
+    put(holder, key, Object.setPrototypeOf(named, Error.prototype));
+  }
+}
+
+const isSite = (value: unknown): value is Site =>
+  isRecord(value) &&
+  typeof value.file === "string" &&
+  typeof value.line === "number" &&
+  typeof value.column === "number";
+
+/** The entry on a line, or nothing. With `revive`, errors in its fields become errors again. */
+export function parseEntry(line: string, revive: boolean): Entry | undefined {
+  if (!line.trimStart().startsWith("{")) return undefined;
+  let record: Fields;
+  try {
+    record = JSON.parse(LONG_INTEGER.test(line) ? keepDigits(line) : line);
+  } catch {
+    return undefined;
+  }
+  const { level: given, msg, thread, site } = record;
+  const time = timeOf(record.time);
+  if (Number.isNaN(time) || (typeof given !== "string" && !Number.isFinite(given))) return undefined;
+
+  const logKey =
+    typeof record.logger === "string" ? "logger" : typeof record.name === "string" ? "name" : undefined;
+  const [hasMsg, hasThread, hasSite] = [typeof msg === "string", Number.isSafeInteger(thread), isSite(site)];
+  const fields: Fields = {};
+  for (const key in record) {
+    if (key === "time" || key === "level" || key === logKey || (key === "msg" && hasMsg)) continue;
+    if ((key === "thread" && hasThread) || (key === "site" && hasSite)) continue;
+    // bunyan's format version.
+    if (key === "v" && logKey === "name" && record.v === 0) continue;
+    if (key === "__proto__") put(fields, key, record[key]);
+    else fields[key] = record[key];
+  }
+  if (revive && line.includes('"stack"')) reviveErrors(fields, 0);
+  const level = typeof given === "string" ? levelNamed(given) : (NAMES.get(given as number) ?? String(given));
+  return {
+    time,
+    level,
+    severity: LEVELS.get(level) ?? (Number(level) || INFO),
+    log: logKey ? (record[logKey] as string) : "-",
+    msg: hasMsg ? (msg as string) : "",
+    fields,
+    thread: hasThread ? (thread as number) : 0,
+    site: hasSite ? (site as Site) : undefined,
+  };
+}

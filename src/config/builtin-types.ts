@@ -1,0 +1,91 @@
+// The `type`s that every platform has.
+import { toMemory } from "../appenders/memory.js";
+import { checkInteger, checkMs, fail, isRecord } from "../log/options.js";
+import { isOutput } from "../log/parts.js";
+import type { Kind } from "../manager/wiring.js";
+import { byField, byThread, byTimeOfDay, sample } from "../modifiers/filters.js";
+import { prefix } from "../modifiers/prefix.js";
+import { rateLimit } from "../modifiers/rate-limit.js";
+import { redact } from "../modifiers/redact.js";
+import { truncate } from "../modifiers/truncate.js";
+import {
+  checked,
+  flag,
+  format,
+  list,
+  mapping,
+  number,
+  type Read,
+  type Reader,
+  type Shape,
+  severity,
+  size,
+  text,
+  verbatim,
+} from "./readers.js";
+
+export interface BuiltInType {
+  readonly kind: Kind;
+  readonly shape: Shape;
+  readonly required: readonly string[];
+  create(options: never): unknown;
+  /** Stands in for `create` when validating. Needed only if that would open something. */
+  readonly check?: ((options: never) => unknown) | undefined;
+}
+
+export type TypeTable = Readonly<Record<string, BuiltInType>>;
+
+type Options<S extends Shape, R extends keyof S> = Read<S> & Required<Pick<Read<S>, R>>;
+
+export const builtIn = <S extends Shape, R extends keyof S & string = never>(
+  kind: Kind,
+  shape: S,
+  required: readonly R[],
+  create: (options: Options<S, R>) => unknown,
+  check?: (options: Options<S, R>) => unknown,
+): BuiltInType => ({ kind, shape, required, create, check });
+
+export const integer = (min: number, max?: number): Reader<number> =>
+  checked((what, value) => checkInteger(what, value, min, max));
+
+export const buffer: Reader = (value, context) =>
+  (isRecord(value) ? mapping({ bytes: size, ms: checked(checkMs) }) : flag)(value, context);
+
+export const CONSOLE_OPTIONS = { format, stderr: severity, buffer };
+
+const dumpTarget: Reader = (value, context) => (isOutput(value) ? value : text(value, context));
+const dumpOn = mapping({ level: severity, to: dumpTarget }, ["level", "to"]);
+
+/** The source of a regular expression, or `/source/flags`. */
+const expression: Reader<RegExp> = (value, context) => {
+  if (value instanceof RegExp) return value;
+  const source = verbatim(value, context) || fail("This is empty.");
+  const [, body, flags] = /^\/(.+)\/([imsu]*)$/s.exec(source) ?? [];
+  return new RegExp(body ?? source, flags);
+};
+
+const textOrNumber: Reader<string> = (value, context) =>
+  Number.isInteger(value) || typeof value === "boolean" ? String(value) : text(value, context);
+
+export const PORTABLE_TYPES: TypeTable = {
+  memory: builtIn("appender", { entries: integer(1), bytes: size, dumpOn }, [], (options) =>
+    toMemory(options as never),
+  ),
+  redact: builtIn("modifier", { keys: list(text), patterns: list(expression) }, [], redact),
+  prefix: builtIn("modifier", { template: verbatim }, ["template"], ({ template }) => prefix(template)),
+  truncate: builtIn("modifier", { length: integer(1) }, ["length"], ({ length }) => truncate(length)),
+  byField: builtIn(
+    "filter",
+    { key: text, values: list(textOrNumber) },
+    ["key", "values"],
+    ({ key, values }) => byField(key, values),
+  ),
+  byThread: builtIn("filter", { threads: list(integer(0)) }, ["threads"], ({ threads }) => byThread(threads)),
+  byTimeOfDay: builtIn("filter", { from: text, to: text, utc: flag }, ["from", "to"], ({ from, to, utc }) =>
+    byTimeOfDay(from, to, { utc }),
+  ),
+  sample: builtIn("filter", { rate: number }, ["rate"], ({ rate }) => sample(rate)),
+  rateLimit: builtIn("filter", { entries: integer(1), ms: integer(1) }, ["entries"], ({ entries, ms }) =>
+    rateLimit(entries, ms),
+  ),
+};

@@ -1,0 +1,78 @@
+import { statSync } from "node:fs";
+import { resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { attempt } from "../../appenders/file/open-file.js";
+import { PatchlogError } from "../../log/errors.js";
+import { checkBoolean, checkOptions, expect } from "../../log/options.js";
+import { messageOf } from "../../log/values.js";
+import type { Configurator } from "../configurator.js";
+import { parseText, readText } from "./read.js";
+
+export interface LoadOptions {
+  /** Loads the file again whenever it changes, until the next configuration or `shutdown`. */
+  watch?: boolean | undefined;
+}
+
+const POLL_MS = 100;
+
+/**
+ * Calls `changed` once the file has changed and then stayed the same for one poll, so not in the middle of a
+ * save. Polling the path sees rename-overs and swapped links, which a watch on the file or its folder can miss.
+ */
+function poll(path: string, changed: () => Promise<void>): () => void {
+  let [seen, handled, busy] = ["", "", false];
+  const timer = setInterval(async () => {
+    const stats = attempt(() => statSync(path));
+    const [previous, state] = [seen, `${stats?.ino} ${stats?.size} ${stats?.mtimeMs} ${stats?.ctimeMs}`];
+    seen = state;
+    if (busy || state !== previous || state === handled) return;
+    [handled, busy] = [state, true];
+    await changed();
+    busy = false;
+  }, POLL_MS);
+  timer.unref?.();
+  return () => clearInterval(timer);
+}
+
+export async function loadConfig(
+  configurator: Configurator,
+  file: string | URL,
+  options?: LoadOptions,
+): Promise<void> {
+  expect(
+    file instanceof URL || (typeof file === "string" && file),
+    "The path of loadConfig()",
+    "a file name or URL",
+    file,
+  );
+  const { watch = false } = checkOptions("loadConfig()", options, ["watch"]);
+  checkBoolean("The watch of loadConfig()", watch);
+  const path = file instanceof URL ? fileURLToPath(file) : resolve(file);
+  const request = ++configurator.requested;
+  let current: string | undefined;
+  let stopped = false;
+
+  const load = async (): Promise<boolean> => {
+    const text = readText(path);
+    if (text === current) return true;
+    const { config, source } = await parseText(path, text);
+    if (stopped || !configurator.replace(config, source, request)) return false;
+    current = text;
+    return true;
+  };
+  if (!(await load()) || !watch) return;
+
+  const reload = async (): Promise<void> => {
+    try {
+      await load();
+    } catch (cause) {
+      const message = `Kept the last good configuration. ${messageOf(cause)}`;
+      configurator.engine.failures.report(new PatchlogError("INVALID_CONFIG", message, { cause }));
+    }
+  };
+  const stopPolling = poll(path, reload);
+  configurator.stopWatching = () => {
+    stopped = true;
+    stopPolling();
+  };
+}

@@ -1,0 +1,48 @@
+// The `type`s on Node.
+import { resolve } from "node:path";
+import { toConsole } from "../appenders/console.js";
+import { checkFile, type FileOptions, toFile } from "../appenders/file/index.js";
+import { toStream, type WritableLike } from "../appenders/stream.js";
+import { expect, fail, isRecord } from "../log/options.js";
+import {
+  buffer,
+  builtIn,
+  CONSOLE_OPTIONS,
+  integer,
+  PORTABLE_TYPES,
+  type TypeTable,
+} from "./builtin-types.js";
+import { checked, flag, format, mapping, oneOf, type Reader, size, text } from "./readers.js";
+
+const path: Reader<string> = (value, context) => {
+  const given = text(value, context);
+  if (/\p{Cc}/u.test(given))
+    fail("The path has a control character. In double quotes, write \\\\ or / for \\.");
+  if (/^~[/\\]/.test(given)) fail(`~ is not expanded here. Write \${HOME} instead.`);
+  return resolve(context.directory, given);
+};
+
+const days = checked((what, value) => expect(value > 0, what, "a number above 0", value));
+const keep = mapping({ files: integer(0), days, size });
+const rotate = mapping({ size, every: oneOf("hour", "day"), gzip: flag, keep });
+
+const stream: Reader = (value, context) =>
+  isRecord(value) ? value : oneOf("stdout", "stderr")(value, context);
+
+export const NODE_TYPES: TypeTable = {
+  console: builtIn("appender", CONSOLE_OPTIONS, [], (options) => toConsole(options as never)),
+  file: builtIn(
+    "appender",
+    { path, format, buffer, fsync: flag, rotate },
+    ["path"],
+    ({ path, ...options }) => toFile(path, options as FileOptions),
+    ({ path, ...options }) => checkFile(path, options as FileOptions),
+  ),
+  stream: builtIn("appender", { stream, format }, ["stream"], ({ stream, ...options }) =>
+    toStream(
+      typeof stream === "string" ? process[stream as "stdout"] : (stream as WritableLike),
+      options as never,
+    ),
+  ),
+  ...PORTABLE_TYPES,
+};

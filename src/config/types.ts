@@ -1,0 +1,57 @@
+import type { Filter, Modifier, Output } from "../log/parts.js";
+import type { Level } from "../log/types.js";
+
+type OneOrMore<T> = T | readonly T[];
+
+/** An output, modifier or filter: its `type`, and that type's options. */
+export interface PartConfig {
+  type: string;
+  [option: string]: unknown;
+}
+
+export interface AppenderConfig extends PartConfig {
+  level?: Level | undefined;
+  /** The name of a filter, or one described in place. */
+  filter?: string | PartConfig | undefined;
+  modifiers?: OneOrMore<string | PartConfig> | undefined;
+  otherwise?: string | undefined;
+}
+
+export interface RuleConfig {
+  logs: OneOrMore<string>;
+  /** Names of appenders, modifiers and filters, from the configuration or from code. */
+  connect?: OneOrMore<string> | undefined;
+  disconnect?: OneOrMore<string> | undefined;
+  level?: Level | undefined;
+  enabled?: boolean | undefined;
+  /** As `setFields`. `null` removes a field. */
+  fields?: Record<string, unknown> | undefined;
+  captureSite?: boolean | undefined;
+}
+
+/** What `configure` takes, and what a configuration file holds. */
+export interface Config {
+  $schema?: string | undefined;
+  /** Further levels, each with its severity. */
+  levels?: Record<string, number> | undefined;
+  appenders?: Record<string, AppenderConfig> | undefined;
+  modifiers?: Record<string, PartConfig> | undefined;
+  filters?: Record<string, PartConfig> | undefined;
+  rules?: OneOrMore<RuleConfig> | undefined;
+}
+
+/**
+ * Makes an output, modifier or filter from its options in a configuration. `directory` is the folder that
+ * relative paths should start from.
+ */
+export type TypeFactory<Options = Record<string, unknown>> = (
+  options: Options,
+  context: { readonly directory: string },
+) => Output | Modifier | Filter;
+
+export interface ConfigFunctions {
+  /** Replaces the previous configuration, in one transaction, and ends startup. If it throws, nothing has changed. */
+  configure(config: Config | string): void;
+  /** Adds a `type` for configurations to use. */
+  defineType<Options = Record<string, unknown>>(name: string, factory: TypeFactory<Options>): void;
+}

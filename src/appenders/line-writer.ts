@@ -17,7 +17,7 @@ export interface Sink {
   prepare(size: number): number;
   /** Writes at least one byte and returns how many, or throws. */
   write(bytes: Uint8Array, offset: number, length: number): number;
-  /** Called after a batch. */
+  /** Called after a batch. Never throws. */
   commit?(): void;
 }
 
@@ -44,7 +44,9 @@ export class LineWriter {
   #ledger = NO_LEDGER;
   readonly #problems: unknown[] = [];
   readonly #losses = new Losses();
-  #cancelLastTry: (() => void) | undefined;
+  /** Once the process is ending, nothing is held back. */
+  #exiting = false;
+  #cancelExit: (() => void) | undefined;
 
   constructor(sink: Sink, encoder: Encoder, batching: Batching) {
     this.#sink = sink;
@@ -54,6 +56,7 @@ export class LineWriter {
 
   write(entry: Entry, ledger = NO_LEDGER): void {
     if (ledger !== this.#ledger && ledger !== NO_LEDGER) this.#ledger = ledger;
+    this.#cancelExit ??= this.#drainAtExit();
     if (this.#formatting) {
       const aside = new Bytes();
       this.#encoder.encode(entry, aside);
@@ -69,8 +72,12 @@ export class LineWriter {
       this.#formatting = false;
       if (this.#interrupters) this.#addInterrupters(this.#interrupters);
     }
-    if (this.#out.length >= this.#batching.bytes || entry.severity >= ERROR) this.drain();
-    else if (!this.#scheduled) this.#schedule();
+    try {
+      if (this.#out.length >= this.#batching.bytes || entry.severity >= ERROR || this.#exiting) this.drain();
+      else if (!this.#scheduled) this.#schedule();
+    } catch {
+      // The stack has overflowed. The entry is in the buffer, and goes out with the next one or at exit.
+    }
   }
 
   /** Reports a failure that costs no entry. During a batch it waits, since a listener may log. */
@@ -87,17 +94,14 @@ export class LineWriter {
       this.#sendAll();
     } catch (error) {
       this.#abandon(error);
-    }
-    try {
-      this.#sink.commit?.();
-    } catch (error) {
-      this.#problems.push(error);
+    } finally {
+      this.#draining = false;
     }
     if (!this.#formatting) {
-      this.#count = this.#sent = this.#offset = 0;
+      this.#out.length = this.#count = this.#sent = this.#offset = 0;
       this.#out.clear();
     }
-    this.#draining = false;
+    this.#sink.commit?.();
     const complete = this.#losses.count === 0;
     while (this.#problems.length > 0) this.#ledger.fail(this.#problems.shift());
     return complete;
@@ -106,8 +110,8 @@ export class LineWriter {
   /** Drains, and lets go of the exit hook. */
   close(): boolean {
     const complete = this.drain();
-    this.#cancelLastTry?.();
-    this.#cancelLastTry = undefined;
+    this.#cancelExit?.();
+    this.#cancelExit = undefined;
     return complete;
   }
 
@@ -125,20 +129,22 @@ export class LineWriter {
     this.drain();
   }
 
+  /** The exit is also the last chance to say what was dropped. */
+  #drainAtExit(): () => void {
+    return atExit(() => {
+      this.#exiting = true;
+      this.drain();
+    });
+  }
+
   #schedule(): void {
-    const wake = (): void => {
+    const due = (): void => {
       this.#scheduled = false;
       this.drain();
     };
-    this.#scheduled = true;
-    const cancelExit = atExit(wake);
-    if (!this.#scheduled) return;
-    const due = (): void => {
-      cancelExit();
-      wake();
-    };
     if (this.#batching.ms === undefined) setImmediate(due);
     else idleTimer(due, this.#batching.ms);
+    this.#scheduled = true;
   }
 
   #sendAll(): void {
@@ -184,14 +190,12 @@ export class LineWriter {
     const ends = this.#ends;
     const offset = this.#offset;
     if (offset > (ends[this.#sent - 1] ?? 0)) this.#sink.midLine = this.#out.array[offset - 1] !== 0x0a;
-    for (; this.#sent < this.#count; this.#sent++) {
+    if (this.#losses.blame(error)) this.#problems.push(error);
+    while (this.#sent < this.#count) {
       // One that lacks only its newline is whole: the next write starts with that.
       const whole = (ends[this.#sent] as number) <= offset + (this.#sink.midLine ? 1 : 0);
       if (!whole) this.#losses.drop(this.#ledgers[this.#sent] as Ledger);
+      this.#offset = ends[this.#sent++] as number;
     }
-    this.#offset = ends[this.#count - 1] ?? 0;
-    if (this.#losses.blame(error)) this.#problems.push(error);
-    // If nothing more is logged, the exit is the last chance to say what was dropped.
-    this.#cancelLastTry ??= atExit(() => this.drain());
   }
 }

@@ -21,8 +21,8 @@ export class Losses {
 
   /** Counts one entry as dropped. */
   drop(ledger: Ledger): void {
-    this.count++;
     ledger.drop();
+    this.count++;
   }
 
   /** Notes why entries are being dropped. True if that is news, so that an outage is reported once. */

@@ -30,4 +30,6 @@ export function checkBuffer(owner: string, buffer: BufferOption = false): Batchi
 
 /** Outputs belong to no manager, so they know the default manager's levels, and take a severity as well. */
 export const severityOf = (level: string | number): number =>
-  Number.isFinite(level) ? (level as number) : checkLevel(sharedHub().levels, level);
+  Number.isFinite(level)
+    ? (level as number)
+    : checkLevel(sharedHub().levels, level, " Give a level of an isolated manager as its severity.");

@@ -149,9 +149,13 @@ export class Installation {
     const { store } = this.#engine;
     store.change((wiring) => clearLayer(wiring, this.#settings.layer));
     for (const part of this.#previous.values()) {
-      if (part.configured?.layer !== this.#settings.layer || isDeclared(part)) continue;
+      if (part.configured?.layer !== this.#settings.layer) continue;
       const { hides } = part.configured;
-      store.change((wiring) => (hides ? putPart(wiring, hides) : removePart(wiring, part.name)));
+      if (!isDeclared(part))
+        store.change((wiring) => (hides ? putPart(wiring, hides) : removePart(wiring, part.name)));
+      // It keeps its rules from code, but takes its place in the order anew.
+      else if (part.kind === "modifier" && !hides)
+        store.change((wiring) => ({ ...wiring, parts: wiring.parts.filter((other) => other !== part) }));
     }
   }
 

@@ -139,7 +139,8 @@ const patternText: Reader<string[]> = (value, context) => {
   if (exclusion)
     fail(`${describe(exclusion)} cannot exclude logs here. Add a later rule that disconnects them.`);
   parsePatterns(items, failPattern);
-  return items;
+  // Some editors save accents as separate characters, and code seldom has them so.
+  return [...new Set(items.flatMap((item) => [item, item.normalize()]))];
 };
 
 export const patterns: Reader<string[]> = (value, context) => {

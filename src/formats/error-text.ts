@@ -21,12 +21,13 @@ export function splitError(fields: Fields): ErrorParts {
   }) as [string, string, string];
 
   let title = message ? `${name || "Error"}: ${message}` : name || "Error";
-  const firstFrame = stack.search(/\n\s+at .*(?:\n\s+at .*)*$|$/);
-  const head = stack.slice(0, firstFrame);
-  let frames = stack.slice(firstFrame);
+  const lines = stack.split("\n");
+  const firstFrame = Math.max(1, lines.findLastIndex((line) => !/^\s+at /.test(line)) + 1);
+  const head = lines.slice(0, firstFrame).join("\n");
+  let frames = lines.slice(firstFrame);
   // A head such as `TypeError [ERR_X]: message` says more than the title. One that says something else,
   // because the message changed or the stack is Firefox's, is kept below it.
   if (head.startsWith(name) && head.endsWith(message) && head.length >= title.length) title = head;
-  else if (head !== `Error: ${message}` && head !== "Error") frames = stack;
-  return { title, frames: frames.split("\n").flatMap((line) => line.trim() || []), rest };
+  else if (head !== `Error: ${message}` && head !== "Error") frames = lines;
+  return { title, frames: frames.flatMap((line) => line.trim() || []), rest };
 }

@@ -1,7 +1,7 @@
 // The values of a snapshot for people: on one line if they are short, else as an indented tree.
 import { escapeControls } from "../log/text.js";
 import type { Fields } from "../log/types.js";
-import { errorFields, isError, isObject, kindOf, MAX_ENTRY_BYTES } from "../log/values.js";
+import { errorFields, isError, isObject, kindOf, MAX_ENTRY_BYTES, TRUNCATED } from "../log/values.js";
 import { splitError } from "./error-text.js";
 import type { Palette } from "./palette.js";
 import { objectText, scalarText } from "./scalars.js";
@@ -14,10 +14,26 @@ const INLINE_WIDTH = 72;
 /** Longer text goes below, where it cannot push other fields out of sight or over the size limit. */
 const INLINE_TEXT = 400;
 
+/** After a value has used up the room, so many further fields get so many bytes each. */
+const [SPARE_FIELDS, SPARE_BYTES] = [8, 2048];
+/** What the margin of a line takes, with its colour. */
+const MARGIN_BYTES = 36;
+
 /** Frames that are seldom the ones a reader is looking for. */
 const FOREIGN_FRAME = /node_modules|[( ]node:|<anonymous>\)$/;
 
-export const word = (text: string): string => (text.length < 4096 && BARE.test(text) ? text : quote(text));
+/** A key, or short text, in quotes if it needs them. */
+function word(text: string): string {
+  const shown = text.length > 1024 ? text.slice(0, 1024) + TRUNCATED : text;
+  return BARE.test(shown) ? shown : quote(shown);
+}
+
+/** The bytes that text takes, or a little more. */
+function sizeOf(text: string): number {
+  let size = text.length;
+  for (let index = 0; index < text.length; index++) if (text.charCodeAt(index) > 0x7f) size += 2;
+  return size;
+}
 
 /** The members of a collection, and how it is shown on one line. */
 interface Collection {
@@ -46,7 +62,9 @@ export class Printer {
   readonly #palette: Palette;
   /** The columns left on the line being tried. */
   #columns = 0;
-  #size = 0;
+  /** About how many bytes are left for the entry. */
+  #room = MAX_ENTRY_BYTES - SPARE_FIELDS * SPARE_BYTES * 2;
+  #spares = SPARE_FIELDS;
 
   constructor(palette: Palette) {
     this.#palette = palette;
@@ -62,7 +80,7 @@ export class Printer {
 
   /** Adds a value below the line, under a label that ends in its own punctuation. */
   block(label: string, value: unknown, indent: string, outerFrames: string[] = []): void {
-    if (this.#size > MAX_ENTRY_BYTES) return;
+    if (this.#room < 0) return;
     const lead = indent + this.#palette.faint(label);
     const inner = `${indent}  `;
     const short = this.inline(value);
@@ -70,7 +88,7 @@ export class Printer {
       this.#add(`${lead} ${short}`);
     } else if (typeof value === "string") {
       this.#add(lead);
-      for (const line of value.trimEnd().split("\n")) this.#add(inner + escapeControls(line));
+      for (const line of this.textLines(value)) this.#add(inner + line);
     } else if (isError(value)) {
       this.#error(lead, value, inner, outerFrames);
     } else {
@@ -80,14 +98,45 @@ export class Printer {
     }
   }
 
+  /** Adds a field below the line. */
+  field(key: string, value: unknown): void {
+    if (this.#room < SPARE_BYTES && this.#spares-- > 0) this.#room = SPARE_BYTES;
+    this.block(`${word(key)}:`, value, "");
+    if (this.#room < 0 && !this.lines.at(-1)?.includes(TRUNCATED)) this.lines.push(TRUNCATED);
+  }
+
+  /** The lines of a text, escaped, and cut to the room that is left. */
+  textLines(text: string): string[] {
+    const room = Math.max(this.#room, 0);
+    const lines: string[] = [];
+    let left = room;
+    for (const line of text.slice(0, room).trimEnd().split("\n")) {
+      const escaped = escapeControls(line);
+      const size = sizeOf(escaped);
+      lines.push(
+        size > left ? escaped.slice(0, (left / size) * escaped.length).replace(/\p{Cs}$/u, "") : escaped,
+      );
+      left -= size + MARGIN_BYTES;
+      if (left < 0) break;
+    }
+    if (left < 0 || text.length > room) lines[lines.length - 1] += TRUNCATED;
+    return lines;
+  }
+
+  /** Counts a line against the room. */
+  spend(line: string): void {
+    this.#room -= sizeOf(line) + MARGIN_BYTES;
+  }
+
   #add(line: string): void {
-    this.#size += line.length;
+    if (this.#room < 0) return;
+    this.spend(line);
     this.lines.push(line);
   }
 
   #members({ members }: Collection, indent: string): void {
     if (members.every(([key, item]) => key === undefined && typeof item === "number")) {
-      for (let at = 0; at < members.length && this.#size <= MAX_ENTRY_BYTES; at += 16) {
+      for (let at = 0; at < members.length && this.#room >= 0; at += 16) {
         const row = members.slice(at, at + 16).map(([, item]) => item);
         this.#add(indent + this.#palette.number(row.join(", ")));
       }
@@ -108,7 +157,7 @@ export class Printer {
   #error(lead: string, error: object, indent: string, outerFrames: string[]): void {
     const { faint, error: red } = this.#palette;
     const { title, frames, rest } = splitError(errorFields(error));
-    const [first = "", ...more] = title.split("\n").map(escapeControls);
+    const [first = "", ...more] = this.textLines(title);
     const below: Fields = Object.create(null);
     this.#add(`${lead} ${red(first)}${more.length ? "" : this.pairs(rest, below)}`);
     for (const line of more) this.#add(indent + red(line));
@@ -117,7 +166,7 @@ export class Printer {
     let shared = 0;
     while (shared < frames.length - 1 && outerFrames.includes(frames.at(-1 - shared) as string)) shared++;
     if (shared < 2) shared = 0;
-    for (const frame of frames.slice(0, frames.length - shared).map(escapeControls)) {
+    for (const frame of frames.slice(0, frames.length - shared).flatMap((line) => this.textLines(line))) {
       this.#add(indent + (FOREIGN_FRAME.test(frame) ? faint(frame) : frame));
     }
     if (shared) this.#add(indent + faint(`… ${shared} more, as above`));
@@ -140,7 +189,8 @@ export class Printer {
 
   #short(value: unknown): string | undefined {
     const { number, special, faint } = this.#palette;
-    if (typeof value === "string") return isMultiline(value) ? undefined : this.#fit(quote(value));
+    if (typeof value === "string")
+      return value.length > INLINE_WIDTH || isMultiline(value) ? undefined : this.#fit(quote(value));
     if (!isObject(value)) {
       const text = this.#fit(escapeControls(scalarText(value)));
       return text && (typeof value === "number" || typeof value === "bigint" ? number : special)(text);

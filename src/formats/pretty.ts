@@ -4,7 +4,7 @@ import type { Entry, Fields } from "../log/types.js";
 import { shorten } from "./json.js";
 import { memoize } from "./memo.js";
 import type { Palette } from "./palette.js";
-import { Printer, word } from "./pretty-value.js";
+import { Printer } from "./pretty-value.js";
 import { safeFields } from "./text-fields.js";
 import { createClock } from "./time.js";
 
@@ -43,10 +43,11 @@ export function createPretty(palette: Palette): (entry: Entry) => string {
     const gap = " ".repeat(Math.max(0, nameWidth - name.width));
 
     const paint = severity >= WARN ? palette.bold : String;
-    const lines = entry.msg.includes("\n") ? entry.msg.trimEnd().split("\n") : [entry.msg];
-    const [msg, ...more] = lines.map((line) => paint(escapeControls(line)));
-
     const printer = new Printer(palette);
+    const lines = printer.textLines(entry.msg).map((line) => paint(line));
+    const [msg, ...more] = lines;
+    for (const line of lines) printer.spend(line);
+
     const below: Fields = Object.create(null);
     let details = printer.pairs(safeFields(entry), below);
     if (thread) details += faint(` [thread ${thread}]`);
@@ -57,7 +58,7 @@ export function createPretty(palette: Palette): (entry: Entry) => string {
     for (const key in below) {
       const value = below[key];
       const isLoneArgument = key === "args" && Array.isArray(value) && value.length === 1;
-      printer.block(`${word(key)}:`, isLoneArgument ? value[0] : value, "");
+      printer.field(key, isLoneArgument ? value[0] : value);
     }
     if (more.length + printer.lines.length === 0) return first;
     return [first, ...more, ...printer.lines].join(`\n${MARGIN}${palette.level(severity)("│")} `);

@@ -5,7 +5,7 @@ import { isObject, read } from "../log/values.js";
 import type { Bytes } from "./bytes.js";
 import { LINE_ESCAPES, writeBlock, writeEscaped } from "./strings.js";
 import { type Blocks, safeFields, writeBlocks, writeInline, writePairs } from "./text-fields.js";
-import { createClock, createIsoTime } from "./time.js";
+import { createClock } from "./time.js";
 
 /** What the parts share while one entry is written. */
 interface Line {
@@ -47,15 +47,8 @@ function lookUp(fields: Fields, path: string): unknown {
 }
 
 function timeWriter(name: string, pattern: string | undefined): Writer {
-  if (pattern) {
-    const clock = createClock(pattern, name === "utc");
-    return ({ entry }, out) => writeEscaped(out, clock(entry.time), LINE_ESCAPES);
-  }
-  const writeIso = createIsoTime("");
-  return ({ entry }, out) => {
-    writeIso(out, entry.time);
-    out.ascii("Z");
-  };
+  const clock = createClock(pattern || "%FT%T.%L%Z", name === "utc");
+  return ({ entry }, out) => writeEscaped(out, clock(entry.time), LINE_ESCAPES);
 }
 
 function valueWriter(name: string): Writer {

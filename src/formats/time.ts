@@ -42,6 +42,7 @@ const CODES: Record<string, (clock: Date, offset: number) => string> = {
   M: (clock) => pad(clock.getUTCMinutes()),
   S: (clock) => pad(clock.getUTCSeconds()),
   s: (clock, offset) => String(clock.getTime() / 1000 - offset * 60),
+  Z: (clock, offset) => (offset ? (CODES.z?.(clock, offset) ?? "").replace(/..$/, ":$&") : "Z"),
   z: (_, offset) =>
     `${offset < 0 ? "-" : "+"}${pad(Math.floor(Math.abs(offset) / 60))}${pad(Math.abs(offset) % 60)}`,
   "%": () => "%",

@@ -49,7 +49,11 @@ export const isLazy = (arg: unknown, index: number): arg is () => unknown =>
 export const runLazy = (args: unknown[]): unknown[] =>
   args.map((arg, index) => {
     try {
-      return isLazy(arg, index) ? arg() : arg;
+      if (!isLazy(arg, index)) return arg;
+      const result = arg();
+      if (!(result instanceof Promise)) return result;
+      result.catch(() => {});
+      throw "a lazy argument cannot be async";
     } catch (error) {
       return index ? { lazy: threw(error) } : threw(error);
     }

@@ -25,11 +25,6 @@ export class PatchlogError extends Error {
     super(message, options);
     this.code = code;
   }
-
-  // By name, because the default manager may belong to another copy of this class.
-  static [Symbol.hasInstance](value: unknown): boolean {
-    return (value as Error | undefined)?.name === "PatchlogError";
-  }
 }
 
 PatchlogError.prototype.name = "PatchlogError";

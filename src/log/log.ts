@@ -46,52 +46,8 @@ export function createGetLog(hub: Hub): (name: string) => Log {
     return cell.route as Route;
   };
 
-  const build = (log: NamedLog, level: string, severity: number, msg: string, own: Fields): Entry => {
-    const context = hub.context.getStore()?.fields;
-    const fields = context || log.bound ? { ...context, ...log.bound, ...own } : own;
-    return { time: Date.now(), level, severity, log: log.name, msg, fields, thread: hub.thread };
-  };
-
-  const emit = (log: NamedLog, level: string, severity: number, origin: Origin, ...args: unknown[]): void => {
-    const route = routeOf(log.cell);
-    if (severity < route.min) return;
-    if (!hub.depth) hub.nested = 0;
-    if (hub.depth >= MAX_NESTING || (hub.depth > 1 && ++hub.nested > MAX_NESTED_CALLS)) {
-      hub.report("RECURSION", `Dropped an entry of "${log.name}": endless recursion.`);
-      return;
-    }
-    hub.depth++;
-    try {
-      const msg = args[0];
-      const fields = typeof msg === "string" && args.length < 3 && (args.length < 2 ? {} : toFields(args[1]));
-      if (fields) {
-        route.send(build(log, level, severity, msg, fields), undefined, origin);
-      } else {
-        const from = (list: unknown[]): Entry => build(log, level, severity, ...parseArguments(list));
-        const entry = from(args.map((arg, index) => (isLazy(arg, index) ? undefined : arg)));
-        const complete = (): Entry => ({ ...from(runLazy(args)), time: entry.time });
-        route.send(entry, args.some(isLazy) ? complete : undefined, origin);
-      }
-    } catch (error) {
-      hub.report("OUTPUT_FAILED", `Dropped an entry of "${log.name}": ${messageOf(error)}`);
-    } finally {
-      hub.depth--;
-    }
-  };
-
-  const method = (log: NamedLog, level: string, severity: number): LogMethod => {
-    const { cell } = log;
-    const write: LogMethod = (...args) => {
-      if (severity >= routeOf(cell).min) emit(log, level, severity, write, ...args);
-    };
-    return write;
-  };
-
   class NamedLog implements SitedLog {
     declare readonly name: string;
-    declare readonly cell: Cell;
-    declare readonly bound: Fields | undefined;
-    declare readonly origin: Origin | undefined;
     declare trace: LogMethod;
     declare debug: LogMethod;
     declare info: LogMethod;
@@ -99,50 +55,91 @@ export function createGetLog(hub: Hub): (name: string) => Log {
     declare warn: LogMethod;
     declare error: LogMethod;
     declare fatal: LogMethod;
+    declare at: Log["at"];
+    // Private, so that logging an object that holds a log does not spill the wiring.
+    readonly #cell: Cell;
+    readonly #bound: Fields | undefined;
+    readonly #origin: Origin | undefined;
 
     constructor(cell: Cell, bound?: Fields, origin?: Origin) {
+      const method = (level: string, severity: number): LogMethod => {
+        const write: LogMethod = (...args) => {
+          if (severity >= routeOf(cell).min) this.#emit(level, severity, write, ...args);
+        };
+        return write;
+      };
+      this.#cell = cell;
+      this.#bound = bound;
+      this.#origin = origin;
       this.name = cell.name;
-      this.cell = cell;
-      this.bound = bound;
-      this.origin = origin;
-      this.trace = method(this, "trace", TRACE);
-      this.debug = method(this, "debug", DEBUG);
-      this.info = method(this, "info", INFO);
-      this.notice = method(this, "notice", NOTICE);
-      this.warn = method(this, "warn", WARN);
-      this.error = method(this, "error", ERROR);
-      this.fatal = method(this, "fatal", FATAL);
+      this.trace = method("trace", TRACE);
+      this.debug = method("debug", DEBUG);
+      this.info = method("info", INFO);
+      this.notice = method("notice", NOTICE);
+      this.warn = method("warn", WARN);
+      this.error = method("error", ERROR);
+      this.fatal = method("fatal", FATAL);
+      this.at = (...args) => this.$at(this.at, ...args);
+    }
+
+    #build(level: string, severity: number, msg: string, own: Fields): Entry {
+      const context = hub.context.getStore()?.fields;
+      const fields = context || this.#bound ? { ...context, ...this.#bound, ...own } : own;
+      return { time: Date.now(), level, severity, log: this.name, msg, fields, thread: hub.thread };
+    }
+
+    #emit(level: string, severity: number, origin: Origin | undefined, ...args: unknown[]): void {
+      const route = routeOf(this.#cell);
+      if (severity < route.min) return;
+      if (!hub.depth++) hub.nested = 0;
+      try {
+        if (hub.depth > MAX_NESTING || (hub.depth > 2 && ++hub.nested > MAX_NESTED_CALLS))
+          throw "endless recursion";
+        const msg = args[0];
+        const fields =
+          typeof msg === "string" && args.length < 3 && (args.length < 2 ? {} : toFields(args[1]));
+        if (fields) {
+          route.send(this.#build(level, severity, msg, fields), undefined, origin);
+        } else {
+          const from = (list: unknown[]): Entry => this.#build(level, severity, ...parseArguments(list));
+          const entry = from(args.map((arg, index) => (isLazy(arg, index) ? undefined : arg)));
+          const complete = (): Entry => ({ ...from(runLazy(args)), time: entry.time });
+          route.send(entry, args.some(isLazy) ? complete : undefined, origin);
+        }
+      } catch (error) {
+        // Each step guards itself, so all that is left to fail is the stack.
+        hub.report("RECURSION", `Dropped an entry of "${this.name}": ${messageOf(error)}`);
+      } finally {
+        hub.depth--;
+      }
     }
 
     $at(origin: Origin | undefined, level: string, ...args: unknown[]): void {
       const severity = hub.levels.get(level);
-      if (severity === undefined) {
-        hub.report("UNKNOWN_LEVEL", `No level named "${messageOf(level)}"; logged as error.`);
-        emit(this, "error", ERROR, origin as Origin, ...args);
-      } else {
-        emit(this, level, severity, origin as Origin, ...args);
-      }
+      const known = severity !== undefined;
+      if (!known) hub.report("UNKNOWN_LEVEL", `No level named "${messageOf(level)}"; logged as error.`);
+      this.#emit(known ? level : "error", severity ?? ERROR, origin, ...args);
+    }
+
+    toJSON(): string {
+      return `[Log ${this.name}]`;
     }
 
     $from(origin: Origin): Log {
-      return new NamedLog(this.cell, this.bound, origin);
-    }
-
-    at(level: string, ...args: unknown[]): void {
-      this.$at(this.origin ?? this.at, level, ...args);
+      return new NamedLog(this.#cell, this.#bound, origin);
     }
 
     isEnabled(level: string): boolean {
-      return (hub.levels.get(level) ?? ERROR) >= routeOf(this.cell).min;
+      return (hub.levels.get(level) ?? ERROR) >= routeOf(this.#cell).min;
     }
 
     child(name: string): Log {
-      return new NamedLog({ name: checkName(`${this.name}.${checkName(name)}`), epoch: -1 }, this.bound);
+      return new NamedLog({ name: checkName(`${this.name}.${checkName(name)}`), epoch: -1 }, this.#bound);
     }
 
     with(fields: object): Log {
-      return new NamedLog(this.cell, {
-        ...this.bound,
+      return new NamedLog(this.#cell, {
+        ...this.#bound,
         ...(toFields(fields) ?? parseArguments(["", fields])[1]),
       });
     }
@@ -152,7 +149,7 @@ export function createGetLog(hub: Hub): (name: string) => Log {
       const context = hub.context.getStore();
       const depth = context?.depth ?? 0;
       const fields = { category: "scope", scope: name, depth };
-      const origin = this.origin ?? this.scope;
+      const origin = this.#origin ?? this.scope;
       this.$at(origin, "debug", `enter ${name}`, fields);
       const start = performance.now();
       const exit = (failure?: Fields): void => {
@@ -170,8 +167,12 @@ export function createGetLog(hub: Hub): (name: string) => Log {
       try {
         const result = hub.context.run({ ...context, depth: depth + 1 }, fn);
         // Real promises only: calling `then` on a query builder would run the query.
-        const promise = result as Promise<unknown> | undefined;
-        return promise?.[Symbol.toStringTag] === "Promise" ? (promise.then(done, fail) as T) : done(result);
+        if (!(result instanceof Promise)) return done(result);
+        // Handing on the next promise keeps a rejection unhandled. One with properties must be handed on itself.
+        const next = result.then(done, fail);
+        if (!Object.keys(result).length) return next as T;
+        next.catch(() => {});
+        return result;
       } catch (error) {
         return fail(error);
       }
@@ -179,18 +180,18 @@ export function createGetLog(hub: Hub): (name: string) => Log {
 
     assert(condition: unknown, message: string, fields?: object): void {
       if (condition) return;
-      this.$at(this.origin ?? this.assert, "error", message, fields);
+      this.$at(this.#origin ?? this.assert, "error", message, fields);
       throw new PatchlogError("ASSERTION_FAILED", message);
     }
 
     check<T>(condition: T, message: string, fields?: object): T {
-      if (!condition) this.$at(this.origin ?? this.check, "error", message, fields);
+      if (!condition) this.$at(this.#origin ?? this.check, "error", message, fields);
       return condition;
     }
 
     vars(): void {
-      if (this.cell.notedVars || !this.isEnabled("debug")) return;
-      this.cell.notedVars = true;
+      if (this.#cell.notedVars || !this.isEnabled("debug")) return;
+      this.#cell.notedVars = true;
       this.$at(this.vars, "debug", "log.vars() needs patchlog/plugin");
     }
   }

@@ -2,6 +2,18 @@
 import { type ErrorCode, PatchlogError } from "./errors.js";
 import { isObject } from "./values.js";
 
+// By name, because the default manager may belong to another copy of the class. Set here, as only
+// `patchlog` exports it and `patchlog/log` has no bytes to spare.
+Object.defineProperty(PatchlogError, Symbol.hasInstance, {
+  value: (value: unknown): boolean => (value as Error | undefined)?.name === "PatchlogError",
+});
+
+/** For a function that takes one list: further arguments would otherwise be ignored in silence. */
+export function refuseMore(owner: string, extra: readonly unknown[]): void {
+  if (extra.some((arg) => typeof arg === "string"))
+    fail(`${owner} takes one argument. Call it again for more, or give patterns as an array.`);
+}
+
 /** A value as it appears in an error message. */
 export function describe(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}…` : value);
@@ -119,9 +131,12 @@ export function checkSize(what: string, size: unknown): number {
 }
 
 /** The severity of a level name. */
-export function checkLevel(levels: ReadonlyMap<string, number>, level: unknown): number {
+export function checkLevel(levels: ReadonlyMap<string, number>, level: unknown, advice = ""): number {
   return (
     levels.get(level as string) ??
-    fail(`No level named ${describe(level)}. ${suggest(level, levels.keys(), "Levels")}`, "UNKNOWN_LEVEL")
+    fail(
+      `No level named ${describe(level)}. ${suggest(level, levels.keys(), "Levels")}${advice}`,
+      "UNKNOWN_LEVEL",
+    )
   );
 }

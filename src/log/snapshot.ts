@@ -16,21 +16,12 @@ import {
   unwrap,
 } from "./values.js";
 
-/** Optional ways to take part in a copy. */
-export interface CopyOptions {
-  /** Grows by roughly the bytes that the copy holds. */
-  bytes: number;
-  /** What to keep in place of the value under an object's or a Map's key. */
-  field?(key: string, value: unknown): unknown;
-  /** What to keep in place of a string. Runs before the string is cut to size. */
-  text?(text: string): string;
-}
-
 /**
  * A copy of an entry that shares nothing with the caller's objects and is safe to read: no getters,
  * no cycles, bounded depth and size. Errors, Maps, Sets, Dates and typed arrays stay what they are.
+ * `meter` grows by roughly the bytes that the copy holds.
  */
-export function copyEntry(entry: Entry, options: CopyOptions): Entry {
+export function copyEntry(entry: Entry, meter: { bytes: number }): Entry {
   const ancestors: object[] = [];
   // Counts down roughly as the written form would grow, which bounds graphs whose shared parts multiply.
   let room = MAX_ENTRY_BYTES;
@@ -39,11 +30,8 @@ export function copyEntry(entry: Entry, options: CopyOptions): Entry {
 
   const spend = (size: number): void => {
     room -= size + 2;
-    options.bytes += size + 32;
+    meter.bytes += size + 32;
   };
-
-  const copyUnder = (key: unknown, value: unknown): unknown =>
-    copy(options.field && typeof key === "string" ? options.field(key, value) : value);
 
   const copyProperties = (source: object, target: object, unlisted?: string[]): object => {
     for (const key of Object.keys(source)) {
@@ -54,7 +42,7 @@ export function copyEntry(entry: Entry, options: CopyOptions): Entry {
       }
       const value = read(source, key);
       spend(key.length);
-      if (!isMethod(key, value)) put(target, key, copyUnder(key, value), !unlisted?.includes(key));
+      if (!isMethod(key, value)) put(target, key, copy(value), !unlisted?.includes(key));
     }
     return target;
   };
@@ -81,11 +69,10 @@ export function copyEntry(entry: Entry, options: CopyOptions): Entry {
         return new Set(copyItems(value as Set<unknown>, copy, TRUNCATED));
       case "Map":
         return new Map(
-          copyItems(
-            value as Map<unknown, unknown>,
-            ([key, item]: unknown[]) => [copy(key), copyUnder(key, item)],
-            [TRUNCATED, true],
-          ),
+          copyItems(value as Map<unknown, unknown>, ([key, item]: unknown[]) => [copy(key), copy(item)], [
+            TRUNCATED,
+            true,
+          ]),
         );
       case "Date":
         return new Date(+value);
@@ -104,11 +91,10 @@ export function copyEntry(entry: Entry, options: CopyOptions): Entry {
 
   const copyPrimitive = (value: unknown): unknown => {
     if (typeof value !== "string") return value;
-    let text = options.text?.(value) ?? value;
-    if (text.length > room && text.length > 64) text = text.slice(0, Math.max(room, 64)) + TRUNCATED;
+    const fits = Math.max(room, 64);
     // The whole length, as a slice keeps the original string alive.
     spend(value.length);
-    return text;
+    return value.length > fits ? value.slice(0, fits) + TRUNCATED : value;
   };
 
   const copy = (value: unknown): unknown => {

@@ -119,9 +119,9 @@ export function errorFields(error: object): Fields {
   } catch {
     own = error;
   }
-  // `error` and `suppressed` are where a SuppressedError keeps its two causes, unlisted.
-  for (const key of [...Object.keys(own), "error", "suppressed"]) {
-    if (Object.hasOwn(own, key) && !Object.hasOwn(fields, key)) put(fields, key, read(own, key));
+  // A DOMException inherits its `code`, and a SuppressedError does not list its two causes.
+  for (const key of [...Object.keys(own), "code", "error", "suppressed"]) {
+    if (key in own && !Object.hasOwn(fields, key)) put(fields, key, read(own, key));
   }
   return fields;
 }

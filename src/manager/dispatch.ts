@@ -56,8 +56,11 @@ export class LiveRoute implements Route {
       entry = runModifier(failures, part, part.run, entry, levels);
       if (!entry) return;
     }
-    const offered = overlaps ? new Set<AppenderPart>() : undefined;
-    for (const target of targets) this.#offer(target, entry, offered);
+    if (overlaps) {
+      this.#offerOnce(entry);
+      return;
+    }
+    for (const target of targets) if (this.#takes(target, entry)) writeTo(this.#host, target.appender, entry);
   }
 
   #inherit(entry: Entry): Entry {
@@ -78,40 +81,44 @@ export class LiveRoute implements Route {
     return site ? withSite(entry, site) : entry;
   }
 
-  #offer({ appender, min, otherwise }: Target, entry: Entry, offered?: Set<AppenderPart>): void {
-    if (offered?.has(appender)) return;
-    offered?.add(appender);
-    if (entry.severity >= min && (!appender.filter || this.#accepts(appender, entry))) {
-      this.#write(appender, entry, offered);
-    } else if (otherwise) {
-      this.#offer(otherwise, entry, offered);
-    }
-  }
-
-  #accepts(appender: AppenderPart, entry: Entry): boolean {
+  #takes({ appender, min }: Target, entry: Entry): boolean {
+    if (entry.severity < min) return false;
+    if (!appender.filter) return true;
     const writeNote = (note: Entry): void => appender.tally.forward(appender.name, note);
     return runFilter(this.#host.failures, appender, appender.filter as Filter, entry, writeNote);
   }
 
-  #write(appender: AppenderPart, original: Entry, offered?: Set<AppenderPart>): void {
-    const { fallback } = this.#host;
-    if (appender.closed) {
-      if (offered?.has(fallback)) return;
-      offered?.add(fallback);
+  /** For targets that lead to others, by `otherwise` or because they are shut down. No appender is asked twice. */
+  #offerOnce(entry: Entry): void {
+    const asked = new Set<AppenderPart>();
+    const closed: AppenderPart[] = [];
+    for (let target of this.plan.targets as (Target | undefined)[]) {
+      for (; target && !asked.has(target.appender); target = target.otherwise) {
+        asked.add(target.appender);
+        if (!this.#takes(target, entry)) continue;
+        if (target.appender.closed) closed.push(target.appender);
+        else writeTo(this.#host, target.appender, entry);
+        break;
+      }
     }
-    writeTo(this.#host, appender, original);
+    if (closed.length > 0) writeTo(this.#host, standInFor(closed, this.#host.fallback), entry);
   }
 }
 
-/** Runs an appender's own modifiers and writes to its output: after `shutdown`, to the fallback log's. */
+/** The fallback log in the place of appenders that are shut down. It hides all that any of them would have. */
+export const standInFor = (closed: AppenderPart[], fallback: AppenderPart): AppenderPart => ({
+  ...fallback,
+  modifiers: [...new Set([...closed, fallback].flatMap(({ modifiers }) => modifiers))],
+});
+
+/** Runs an appender's own modifiers and writes to its output. */
 export function writeTo(host: RouteHost, appender: AppenderPart, original: Entry): void {
   let entry: Entry | undefined = original;
   for (const modifier of appender.modifiers) {
     entry = runModifier(host.failures, appender, modifier, entry, host.levels);
     if (!entry) return;
   }
-  const { tally, output } = appender.closed ? host.fallback : appender;
-  tally.write(output, entry);
+  appender.tally.write(appender.output, entry);
 }
 
 /** Spelt out, which is several times as fast as a spread that adds a key. */

@@ -3,7 +3,7 @@ import { PatchlogError } from "../log/errors.js";
 import type { Cached, Hub, Route } from "../log/hub.js";
 import { type Output, traitsOf } from "../log/parts.js";
 import type { Entry } from "../log/types.js";
-import { LiveRoute, type RouteHost, writeTo } from "./dispatch.js";
+import { LiveRoute, type RouteHost, standInFor, writeTo } from "./dispatch.js";
 import { Failures } from "./failures.js";
 import { addOutput, DEFAULT_DEADLINE_MS, type OutputSet, Outputs, openOutputs } from "./outputs.js";
 import type { Platform } from "./platform.js";
@@ -88,12 +88,7 @@ export class Engine implements RouteHost {
   }
 
   createTally(subject: string): Tally {
-    return new Tally(
-      subject,
-      this.failures,
-      (output, write) => this.outputs.track(output, write),
-      (name, entry) => this.#forward(name, entry),
-    );
+    return new Tally(subject, this);
   }
 
   invalidate(): void {
@@ -167,9 +162,10 @@ export class Engine implements RouteHost {
     else send();
   }
 
-  #forward(name: string, entry: Entry): void {
+  forward(name: string, entry: Entry): void {
     try {
-      writeTo(this, requirePart(this.store.live, "appender", name), entry);
+      const appender = requirePart(this.store.live, "appender", name);
+      writeTo(this, appender.closed ? standInFor([appender], this.fallback) : appender, entry);
     } catch (error) {
       this.failures.report(error as PatchlogError);
     }

@@ -29,14 +29,17 @@ export class Failures {
     const listenerFailed = (thrown: unknown): void =>
       this.#alarm(`${error.message} (and an onError listener failed: ${messageOf(thrown)})`);
     this.#notifying = true;
-    for (const listener of [...this.listeners]) {
-      try {
-        const result = listener(error);
-        if (isThenable(result)) result.then(undefined, listenerFailed);
-      } catch (thrown) {
-        listenerFailed(thrown);
+    try {
+      for (const listener of [...this.listeners]) {
+        try {
+          const result = listener(error);
+          if (isThenable(result)) result.then(undefined, listenerFailed);
+        } catch (thrown) {
+          listenerFailed(thrown);
+        }
       }
+    } finally {
+      this.#notifying = false;
     }
-    this.#notifying = false;
   }
 }

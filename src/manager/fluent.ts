@@ -1,6 +1,6 @@
 // The two fluent interfaces. Both end in `setLink`, so they cannot disagree.
 import { toFields } from "../log/arguments.js";
-import { checkBoolean, checkLevel, expect, failPattern } from "../log/options.js";
+import { checkBoolean, checkLevel, expect, failPattern, refuseMore } from "../log/options.js";
 import type { Fields } from "../log/types.js";
 import { type Pattern, parsePatterns } from "../rules/pattern.js";
 import type { Engine } from "./engine.js";
@@ -14,6 +14,7 @@ import {
   removePart,
   requirePart,
   type Topic,
+  withArticle,
 } from "./wiring.js";
 
 function setLink(engine: Engine, kind: Kind, name: string, patterns: Pattern[], connect: boolean): void {
@@ -33,10 +34,13 @@ export function checkFields(owner: string, fields: unknown): Fields {
 export function createHandle(engine: Engine, kind: Kind, name: string): Handle {
   const { store } = engine;
   requirePart(store.draft, kind, name);
-  const linker = (connect: boolean) => (patterns: Patterns) => {
-    setLink(engine, kind, name, parsePatterns(patterns, failPattern), connect);
-    return handle;
-  };
+  const linker =
+    (connect: boolean) =>
+    (patterns: Patterns, ...extra: unknown[]) => {
+      refuseMore(connect ? "connect()" : "disconnect()", extra);
+      setLink(engine, kind, name, parsePatterns(patterns, failPattern), connect);
+      return handle;
+    };
   const handle: Handle = {
     name,
     connect: linker(true),
@@ -54,10 +58,13 @@ export function createHandle(engine: Engine, kind: Kind, name: string): Handle {
 
 export function selectLogs(engine: Engine, input: Patterns): LogSelection {
   const patterns = parsePatterns(input, failPattern);
-  const linker = (kind: Kind, connect: boolean) => (name: string) => {
-    setLink(engine, kind, name, patterns, connect);
-    return selection;
-  };
+  const linker =
+    (kind: Kind, connect: boolean) =>
+    (name: string, ...extra: unknown[]) => {
+      refuseMore(`Connecting or disconnecting ${withArticle(kind)}`, extra);
+      setLink(engine, kind, name, patterns, connect);
+      return selection;
+    };
   const set = (topic: Topic, value: unknown): LogSelection => {
     engine.store.change((wiring) => addRules(wiring, engine.layer, topic, patterns, value));
     return selection;

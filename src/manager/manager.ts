@@ -1,7 +1,14 @@
 import { PatchlogError } from "../log/errors.js";
 import { createHub } from "../log/hub.js";
 import { createGetLog } from "../log/log.js";
-import { checkBoolean, checkFunction, checkInteger, checkMs, checkOptions } from "../log/options.js";
+import {
+  checkBoolean,
+  checkFunction,
+  checkInteger,
+  checkMs,
+  checkOptions,
+  refuseMore,
+} from "../log/options.js";
 import { Engine } from "./engine.js";
 import { explain } from "./explain.js";
 import { checkFields, createHandle, selectLogs } from "./fluent.js";
@@ -63,10 +70,14 @@ export function createCoreManager(engine: Engine): CoreManager {
       return createHandle(engine, "modifier", name);
     },
     filter(name, ...rest) {
+      checkOptions(`filter "${name}"`, (rest as unknown[])[1] as object, []);
       if (rest.length > 0) registerFilter(engine, name, rest[0] as never);
       return createHandle(engine, "filter", name);
     },
-    manipulateLogs: (patterns) => selectLogs(engine, patterns),
+    manipulateLogs(patterns, ...extra: unknown[]) {
+      refuseMore("manipulateLogs()", extra);
+      return selectLogs(engine, patterns);
+    },
     transaction: (fn) => store.transaction(fn),
     explain: (name) => explain(store.draft, engine, getLog(name).name),
     defineLevel: (name, severity) => registerLevel(engine, name, severity),

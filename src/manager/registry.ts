@@ -117,7 +117,7 @@ export function registerLevel(engine: Engine, name: string, severity: number): v
   if (existing !== undefined)
     fail(`The level "${name}" exists already, with severity ${existing}.`, "NAME_TAKEN");
   // A log with a `then` would be mistaken for a promise.
-  if (name in createGetLog(engine.hub)(name) || name === "then" || name === "toJSON") {
+  if (name in createGetLog(engine.hub)(name) || name === "then") {
     fail(`A level cannot be named "${name}": that name has another meaning on a log.`, "NAME_TAKEN");
   }
 

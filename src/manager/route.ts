@@ -77,13 +77,23 @@ function showsSite(wiring: Wiring, appender: Part | undefined, seen = new Set<Pa
 export function resolvePlan(wiring: Wiring, around: Surroundings, log: string): Plan {
   const gate = gateOf(wiring, around.levels, log);
   const reachable: Target[] = [];
+  const fallback = (): Target => {
+    const target = {
+      appender: around.fallback,
+      min: Math.max(around.fallbackMin, gate ?? -Infinity),
+      otherwise: undefined,
+    };
+    reachable.push(target);
+    return target;
+  };
   const targetOf = (appender: AppenderPart): Target => {
     const own = around.levels.get(appender.level as string);
     const next = appender.otherwise === undefined ? undefined : findPart(wiring, appender.otherwise);
     const target: Target = {
       appender,
       min: gate === undefined ? (own ?? INFO) : Math.max(gate, own ?? gate),
-      otherwise: next?.kind === "appender" ? targetOf(next) : undefined,
+      // An `otherwise` that has been erased must not hide an error.
+      otherwise: next?.kind === "appender" ? targetOf(next) : appender.otherwise ? fallback() : undefined,
     };
     reachable.push(target);
     return target;
@@ -91,11 +101,7 @@ export function resolvePlan(wiring: Wiring, around: Surroundings, log: string): 
 
   const connected = wiring.parts.filter((part) => valueFor(wiring, `part:${part.name}`, log));
   const targets = connected.filter((part) => part.kind === "appender").map(targetOf);
-  if (targets.length === 0 && !valueFor(wiring, "claimed", log)) {
-    const min = Math.max(around.fallbackMin, gate ?? -Infinity);
-    targets.push({ appender: around.fallback, min, otherwise: undefined });
-    reachable.push(...targets);
-  }
+  if (targets.length === 0 && !valueFor(wiring, "claimed", log)) targets.push(fallback());
   const modifiers = connected.filter((part) => part.kind === "modifier");
   const needsSite = (): boolean =>
     modifiers.some(({ run }) => traitsOf(run)?.site) ||

@@ -1,6 +1,27 @@
+import type { Context, Hub } from "../log/hub.js";
 import { type BuiltInOutput, isThenable, type Ledger, type Output, TRAITS } from "../log/parts.js";
 import type { Entry } from "../log/types.js";
 import type { Failures } from "./failures.js";
+import type { Outputs } from "./outputs.js";
+
+/** What a tally needs from its manager. */
+export interface TallyHost {
+  readonly hub: Hub;
+  readonly failures: Failures;
+  readonly outputs: Outputs;
+  forward: Ledger["forward"];
+}
+
+/** An async write, as the code that it runs sees it. */
+interface AsyncWrite {
+  /** How many async writes, one inside the other, led to it. */
+  readonly depth: number;
+  /** Counts the writes that the outermost one has caused. */
+  readonly family: { size: number };
+  succeeded?: boolean;
+}
+
+const [MAX_ASYNC_DEPTH, MAX_ASYNC_FAMILY] = [8, 1000];
 
 /** Writes to an appender's output and keeps its counts. It outlives a replacement of the output. */
 export class Tally implements Ledger {
@@ -8,43 +29,64 @@ export class Tally implements Ledger {
   dropped = 0;
   errors = 0;
   readonly #subject: string;
-  readonly #failures: Failures;
-  readonly #track: (output: Output, write: Promise<boolean>) => void;
-  readonly forward: Ledger["forward"];
+  readonly #host: TallyHost;
+  /** Set once the output has returned a promise. */
+  #async = false;
 
-  constructor(
-    subject: string,
-    failures: Failures,
-    track: (output: Output, write: Promise<boolean>) => void,
-    forward: Ledger["forward"],
-  ) {
+  constructor(subject: string, host: TallyHost) {
     this.#subject = subject;
-    this.#failures = failures;
-    this.#track = track;
-    this.forward = forward;
+    this.#host = host;
   }
 
   /** Never throws, and leaves no rejection unhandled. */
   write(output: Output, entry: Entry): void {
     this.written++;
     try {
-      if (typeof output !== "function" && (output as BuiltInOutput)[TRAITS]) {
+      if (typeof output !== "function" && (output as BuiltInOutput)[TRAITS])
         (output as BuiltInOutput).write(entry, this);
-        return;
-      }
-      const result = typeof output === "function" ? output(entry) : output.write(entry);
-      if (isThenable(result)) {
-        this.#track(
-          output,
-          Promise.resolve(result).then(
-            () => true,
-            (error) => this.#lose(error),
-          ),
-        );
-      }
+      else if (this.#async) this.#writeTraced(output, entry);
+      else this.#call(output, entry);
     } catch (error) {
-      this.#lose(error);
+      // Not through `drop`: after a stack overflow there may be no room for a call.
+      this.written--;
+      this.dropped++;
+      this.fail(error);
     }
+  }
+
+  forward(appender: string, entry: Entry): void {
+    this.#host.forward(appender, entry);
+  }
+
+  #call(output: Output, entry: Entry, write?: AsyncWrite): void {
+    const result = typeof output === "function" ? output(entry) : output.write(entry);
+    this.#async ||= isThenable(result);
+    const succeeded = (): true => {
+      if (write) write.succeeded = true;
+      return true;
+    };
+    if (!isThenable(result)) succeeded();
+    else
+      this.#host.outputs.track(
+        output,
+        Promise.resolve(result).then(succeeded, (error) => this.#lose(error)),
+      );
+  }
+
+  /**
+   * An async output may log after an `await`, or fail so that a listener logs. The context carries the
+   * chain of causes there, so that an endless one can be cut off.
+   */
+  #writeTraced(output: Output, entry: Entry): void {
+    const { context } = this.#host.hub;
+    const outer: (Context & { write?: AsyncWrite }) | undefined = context.getStore();
+    const cause = outer?.write?.succeeded ? undefined : outer?.write;
+    const write: AsyncWrite = { depth: (cause?.depth ?? 0) + 1, family: cause?.family ?? { size: 0 } };
+    if (write.depth > MAX_ASYNC_DEPTH || (write.depth > 2 && ++write.family.size > MAX_ASYNC_FAMILY)) {
+      throw new Error("endless recursion: its writes keep causing entries for itself");
+    }
+    const inner = { ...outer, write };
+    context.run(inner, () => this.#call(output, entry, write));
   }
 
   drop(): void {
@@ -54,7 +96,7 @@ export class Tally implements Ledger {
 
   fail(error: unknown): void {
     this.errors++;
-    this.#failures.failed("OUTPUT_FAILED", this.#subject, error);
+    this.#host.failures.failed("OUTPUT_FAILED", this.#subject, error);
   }
 
   #lose(error: unknown): false {

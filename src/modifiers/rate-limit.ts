@@ -41,8 +41,11 @@ export function rateLimit(entries: number, ms = 1000): Filter {
     period.held = 0;
     period.worst = undefined;
     reporting = true;
-    write({ ...createNote(`rateLimit held back ${countEntries(held)}`, { held }), ...worst, log });
-    reporting = false;
+    try {
+      write({ ...createNote(`rateLimit held back ${countEntries(held)}`, { held }), ...worst, log });
+    } finally {
+      reporting = false;
+    }
   };
 
   const flush = (): void => {

@@ -201,6 +201,25 @@ describe("the end of the process", () => {
   );
 });
 
+test.each([false, true])(
+  "an output survives stack overflows, and its counts stay true (buffer: %s)",
+  async (buffer) => {
+    const project = createProject();
+    const { stderr } = await project.run(
+      `${fileProgram({ buffer })}
+    onError(() => {});
+    const recurse = (...padding) => { log.info("step"); recurse(...padding); };
+    for (let n = 0; n < 20; n++) try { recurse(...Array(n)); } catch {}
+    log.info("alive");
+    await flush();
+    say(stats().out.written);`,
+      { flags: ["--stack-size=200"] },
+    );
+    const lines = allLines(project.dir).filter((line) => !line.startsWith("Dropped"));
+    expect([lines.at(-1), lines.length]).toEqual(["alive", Number(linesOf(stderr).at(-1))]);
+  },
+);
+
 describe("standard output", () => {
   // Touching process.stdout makes a pipe non-blocking, as any console.log does.
   const program = (

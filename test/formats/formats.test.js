@@ -124,9 +124,10 @@ describe("templates", () => {
       "src/a.ts(3) - 22:04:05.678 INFO  a.b: hi",
     ],
     [
-      "{time} | {time:%F %T %z} | {utc:%FT%TZ}",
+      "{utc} | {time:%F %T %z} | {utc:%FT%TZ}",
       "2026-01-02T03:04:05.678Z | 2026-01-01 22:04:05 -0500 | 2026-01-02T03:04:05Z",
     ],
+    ["{time}", "2026-01-01T22:04:05.678-05:00"],
     ["{time:%a %d %b %y %I%p %s 100%%}", "Thu 01 Jan 26 10PM 1767323045 100%"],
     ["{function}:{column} {thread} {pid}", `run:7 2 ${process.pid}`],
     ["{fields}", 'pool=4 user={"name":"a b"} x.y=1'],

@@ -47,6 +47,7 @@ const VALUES = {
   "typed arrays": [[Float32Array.of(0.5), BigInt64Array.of(-1n)], [[0.5], ["-1"]], "0.5"],
   "raw bytes": [[Uint8Array.of(9).buffer, new DataView(Uint8Array.of(1, 77).buffer, 1)], [[9], [77]], "77"],
   "boxed values": [[Object("s"), Object(77n)], ["s", "77"], "77"],
+  "a log": [{ log: wiredManager().log }, { log: "[Log app]" }, "[Log app]"],
   "a promise": [Promise.resolve(), "[Promise]", "Promise"],
   "a null-prototype object": [Object.assign(Object.create(null), { key: 1 }), { key: 1 }, "key"],
   "a key named __proto__": [
@@ -107,7 +108,7 @@ const VALUES = {
   ],
   "a DOMException": [
     withStack(new DOMException("gone", "AbortError")),
-    errorJson("AbortError", "gone"),
+    errorJson("AbortError", "gone", { code: 20 }),
     "AbortError",
   ],
   "an error with toJSON": [
@@ -204,6 +205,7 @@ describe("limits", () => {
       "a huge string": () => "é\u0001".repeat(2_000_000),
       "a huge plain string": () => "x".repeat(3 * MIB),
       "many lines": () => "a\n".repeat(MIB),
+      "an error of many empty lines": () => new Error(`${"\n".repeat(MIB)}x`),
       "a huge key": () => Array(10_000).fill({ ["k".repeat(2 * MIB)]: 1 }),
       "a huge sparse array": () => Array(2 ** 32 - 1),
       "a huge Buffer": () => Buffer.alloc(20 * MIB),
@@ -213,12 +215,13 @@ describe("limits", () => {
       },
     }),
   )("%s: cut within 1 MiB, with a marker, and the next field is kept", (_, build) => {
-    const entry = entryOf({ value: build(), next: "kept" });
+    const entry = entryOf({ value: build(), next: "kept", err: withStack(new Error("root")) });
     for (const one of [entry, snapshot(entry)]) {
       for (const format of FORMATS) {
         const text = createFormatter(format)(one);
         expect(Buffer.byteLength(text), format).toBeLessThanOrEqual(MIB);
         expect(text.includes("[Truncated]"), format).toBe(true);
+        expect(text.includes("root"), format).toBe(true);
         expect(/next.{1,3}kept/.test(text), format).toBe(true);
         expect(/[^\n]\n$/.test(text.slice(-2)), format).toBe(true);
         if (format === "json") JSON.parse(text);

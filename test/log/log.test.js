@@ -108,9 +108,11 @@ describe("lazy arguments", () => {
     };
     log.info(fail, { a: 1 });
     log.info("m", fail);
+    log.info("m", async () => fail());
     expect(out.entries).toMatchObject([
       { msg: "[Threw: boom]", fields: { a: 1 } },
       { msg: "m", fields: { lazy: "[Threw: boom]" } },
+      { msg: "m", fields: { lazy: expect.stringContaining("cannot be async") } },
     ]);
   });
 });
@@ -148,9 +150,9 @@ describe("levels", () => {
     const { log, out, defineLevel, manipulateLogs } = wiredManager();
     defineLevel("audit", 45);
     manipulateLogs("*").setLevel("audit");
-    const { audit } = log;
+    const { audit, at } = log;
     log.warn("no");
-    log.at("audit", "one");
+    at("audit", "one");
     audit("two");
     expect(out.entries).toMatchObject(["one", "two"].map((msg) => ({ level: "audit", severity: 45, msg })));
     expect(wiredManager().log.audit).toBeUndefined();
@@ -188,6 +190,19 @@ describe("logging while logging", () => {
     appender("chatty", () => getLog("inner").info("nested")).connect("app");
     log.info("outer");
     expect(out.messages()).toEqual(["outer", "nested"]);
+  });
+
+  test.each([
+    ["logs after an await", (log) => async () => log.info(await "again")],
+    ["fails, so that a listener logs", () => () => Promise.reject(new Error("down"))],
+  ])("an async output that %s is cut off too", async (_, outputFor) => {
+    const { log, appender, onError, stats, out } = wiredManager();
+    appender("loop", outputFor(log)).connect("*");
+    onError((error) => error.cause.message === "down" && log.error(error));
+    log.info("start");
+    await new Promise(setImmediate);
+    expect(out.entries.length).toBeLessThan(20);
+    expect(stats().loop.dropped).toBeGreaterThan(0);
   });
 
   test.each([1, 20])("endless recursion with %i entries per entry is cut off and reported", (fanOut) => {

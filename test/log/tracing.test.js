@@ -80,6 +80,14 @@ describe("scope", () => {
     expect(out.entries.map(({ fields }) => fields.err)).toEqual([undefined, err, undefined, err]);
   });
 
+  test("a promise with properties of its own keeps them", async () => {
+    const { log, out } = wiredManager();
+    const promise = Object.assign(Promise.resolve(7), { child: {} });
+    expect(log.scope("s", () => promise)).toBe(promise);
+    await promise;
+    expect(trail(out)).toEqual(["0 enter s", "0 exit s"]);
+  });
+
   test("only runs the function when debug is off", () => {
     const { log, out, manipulateLogs } = wiredManager();
     manipulateLogs("*").setLevel("info");

@@ -133,8 +133,8 @@ describe("flush and shutdown", () => {
   test("after shutdown entries go to the fallback log once, still redacted, and stats still answers", async () => {
     const { getLog, appender, shutdown, stats, fallback } = bareManager();
     const modifiers = [(entry) => ({ ...entry, fields: {} })];
-    appender("a", collector(), { modifiers }).connect("*").disconnect("quiet");
-    appender("b", collector()).connect("app");
+    appender("a", collector()).connect("*").disconnect("quiet");
+    appender("b", collector(), { modifiers }).connect("app");
     getLog("app").info("before");
     expect(await shutdown()).toBe(true);
     getLog("app").info("after", { password: "x" });

@@ -209,6 +209,15 @@ describe("an appender's own options", () => {
     expect([errors, audit, rest].map((out) => out.messages())).toEqual([["e"], ["a"], ["d"]]);
   });
 
+  test("when an otherwise is erased, the fallback log takes its place", () => {
+    const { getLog, appender, fallback } = bareManager();
+    const rest = appender("rest", collector());
+    appender("errors", collector(), { level: "error", otherwise: "rest" }).connect("*");
+    rest.erase();
+    getLog("a").warn("m");
+    expect(fallback.messages()).toEqual(["m"]);
+  });
+
   test("an appender that is connected and also an otherwise gets an entry once", () => {
     const { log, out, appender } = wiredManager();
     appender("errors", collector(), { level: "error", otherwise: "out" }).connect("*");

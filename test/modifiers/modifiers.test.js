@@ -48,6 +48,39 @@ describe("redact", () => {
     }
   });
 
+  test("finds keys where URLs and requests keep them as text", () => {
+    const fields = {
+      url: new URL("postgres://user:hunter2@db.example/app?a=1&Token=hunter2"),
+      query: new URLSearchParams({ token: "hunter2", tokens: "3" }),
+      req: { rawHeaders: ["Token", "hunter2", "Host", "token"], _header: "GET /\r\nToken: hunter2\r\n" },
+    };
+    expect(redact({ keys: ["password", "token", "a.*("] })(entryOf(fields)).fields).toEqual({
+      url: "postgres://user:[Redacted]@db.example/app?a=1&Token=[Redacted]",
+      query: "token=[Redacted]&tokens=3",
+      req: {
+        rawHeaders: ["Token", "[Redacted]", "Host", "token"],
+        _header: "GET /\r\nToken: [Redacted]\r\n",
+      },
+    });
+  });
+
+  test("keys and members that redaction makes equal all stay", () => {
+    const pairs = [
+      ["a@x", 1],
+      ["b@x", 2],
+    ];
+    const fields = { map: new Map(pairs), set: new Set(["a@x", "b@x"]), object: Object.fromEntries(pairs) };
+    const hidden = [
+      ["[Redacted]", 1],
+      ["[Redacted] 2", 2],
+    ];
+    expect(redact({ patterns: /\w@x/ })(entryOf(fields)).fields).toEqual({
+      map: new Map(hidden),
+      set: new Set(["[Redacted]", "[Redacted] 2"]),
+      object: Object.fromEntries(hidden),
+    });
+  });
+
   test("a toJSON cannot bring the secret back", () => {
     const sneaky = { toJSON: () => ({ password: "hunter2", toJSON: () => "hunter2" }) };
     const error = new (class extends Error {

@@ -2,9 +2,20 @@
 import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { detectEncoding } from "../../config/file/encoding.js";
+import { complain } from "../print.js";
 
 /** Longer lines are passed on in parts, so that input without a newline cannot fill the memory. */
 const MAX_LINE = 8 << 20;
+
+const REPLACEMENT = Buffer.from("\ufffd");
+let warned = false;
+
+/** Says once that text was replaced, unless the replacement character was in the input itself. */
+function noteBadBytes(text: string, chunk: Uint8Array): void {
+  if (warned || !text.includes("\ufffd") || Buffer.from(chunk).includes(REPLACEMENT)) return;
+  warned = true;
+  complain("warning", "The input is not all valid UTF-8 or UTF-16. Other bytes are shown as \ufffd.");
+}
 
 export class LineSplitter {
   #decoder: TextDecoder | undefined;
@@ -17,7 +28,9 @@ export class LineSplitter {
       if (encoding === "utf-32") throw new Error("the file is in UTF-32; convert it to UTF-8");
       this.#decoder = new TextDecoder(encoding);
     }
-    const lines = this.#decoder.decode(chunk, { stream: true }).split("\n");
+    const text = this.#decoder.decode(chunk, { stream: true });
+    noteBadBytes(text, chunk);
+    const lines = text.split("\n");
     lines[0] = this.#unfinished + lines[0];
     this.#unfinished = (lines.at(-1) as string).length > MAX_LINE ? "" : (lines.pop() as string);
     return lines;

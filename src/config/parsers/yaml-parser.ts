@@ -31,6 +31,7 @@ function explain({ code, message }: { code: string; message: string }, line: str
   if (/(^|[\s[,])\*/.test(line) && (code === "BAD_ALIAS" || code === "UNEXPECTED_TOKEN")) return STAR_HINT;
   if (code === "MULTIPLE_DOCS")
     return "A configuration file holds one YAML document, and this starts another.";
+  if (line.includes("\u00a0")) return "This line has a no-break space, which YAML does not take for a space.";
   const hint = /[\w$.]\{|\{[\w.:%]+\}/.test(line) ? " Text with braces in it needs quotes." : "";
   return `This is not valid YAML: ${message}.${hint}`;
 }

@@ -1,0 +1,145 @@
+import fs from "node:fs";
+import { gzipSync } from "node:zlib";
+import { describe, expect, test } from "vitest";
+import { CLI, patchlog } from "../support/cli.js";
+import { numbered, programWith } from "../support/files.js";
+import { createProject, launch, linesOf } from "../support/project.js";
+
+const line = (second, msg, rest) =>
+  `${JSON.stringify({ time: new Date(Date.UTC(2026, 0, 2, 3, 4, second)), level: "info", logger: "app", msg, ...rest })}\n`;
+const MESSAGES = ["view", "--format", "{msg}"];
+const view = async (input, ...args) =>
+  linesOf((await patchlog(createProject(), [...MESSAGES, ...args], { input }).done).stdout);
+
+test("shows what patchlog wrote as it would have shown it itself, and gives JSON back unchanged", async () => {
+  const project = createProject();
+  await project.run(
+    `${programWith('toFile("app.log", { format: "json" })')}
+    appender("pretty", toFile("pretty.log", { format: "pretty" })).connect("*");
+    log.info("héllo", { msg2: [1, { a: null }], ["__proto__"]: 1, name: "a field" });
+    log.error("failed", new Error("outer", { cause: Object.assign(new TypeError("inner"), { code: 7 }) }));`,
+    { env: { TZ: "UTC" } },
+  );
+  expect((await patchlog(project, ["view", "app.log"]).done).stdout).toBe(project.read("pretty.log"));
+  expect((await patchlog(project, ["view", "--format=json", "app.log"]).done).stdout).toBe(
+    project.read("app.log"),
+  );
+});
+
+test.each([
+  ["pino", 'require("pino")({ name: "svc" })'],
+  ["pino", 'require("pino")({ name: "svc", timestamp: require("pino").stdTimeFunctions.unixTime })'],
+  ["bunyan", 'require("bunyan").createLogger({ name: "svc" })'],
+])("reads the lines of the real %s (%#)", async (name, create) => {
+  const project = createProject({
+    "main.cjs": `const log = ${create}; log.warn({ n: 1 }, "hi"); log.error(new RangeError("boom"));`,
+  });
+  project.link(name);
+  const input = (await project.node(["main.cjs"]).done).stdout;
+  const { stdout } = await patchlog(project, ["view", "--since", "1h"], { input }).done;
+  expect(stdout).toMatch(
+    /^[\d:.]+ WARN +svc +hi .*n=1\n.* ERROR +svc +boom.*\n +│ err: RangeError: boom\n +│ +at /,
+  );
+});
+
+test("passes other lines through with control characters escaped, and keeps long numbers whole", async () => {
+  const odd = ["plain \x1b[2J text", "", '{"half": ', '{"level":"info"}', "[1]"];
+  const input = `${odd.join("\r\n")}\n${line(0, "\x1b]0;x", { id: 0 }).replace(":0}", ":12345678901234567891}")}no newline`;
+  expect(await view(input, "--format", "{msg} {fields}")).toEqual([
+    "plain \\u001b[2J text",
+    ...odd.slice(1),
+    "\\u001b]0;x id=12345678901234567891",
+    "no newline",
+  ]);
+});
+
+test.each([
+  ["a byte-order mark", (text) => `\ufeff${text}`],
+  ["UTF-16 with CRLF", (text) => Buffer.from(`\ufeff${text.replaceAll("\n", "\r\n")}`, "utf16le")],
+  ["gzip", gzipSync],
+])("reads %s from standard input", async (_, encode) => {
+  expect(await view(encode(line(0, "é") + line(1, "字")))).toEqual(["é", "字"]);
+});
+
+test("warns of input in a legacy encoding", async () => {
+  const input = Buffer.from(line(0, "é"), "latin1");
+  const { stdout, stderr } = await patchlog(createProject(), MESSAGES, { input }).done;
+  expect([stdout, stderr]).toEqual(["\ufffd\n", expect.stringContaining("not all valid UTF-8")]);
+});
+
+test("merges files by time, a plain line staying with its entry", async () => {
+  const half = (parity) =>
+    numbered(6000)
+      .filter((n) => n % 2 === parity)
+      .map((n) => line(+n, n) + (n === "2" ? "after 2\n" : ""));
+  const project = createProject({
+    "a.log": half(0).join(""),
+    "b.log.gz": gzipSync(half(1).join("")),
+    "empty.log": "",
+  });
+  const { stdout } = await patchlog(project, [...MESSAGES, "b.log.gz", "empty.log", "a.log"]).done;
+  expect(linesOf(stdout)).toEqual(numbered(6000).toSpliced(3, 0, "after 2"));
+});
+
+test.each([
+  [["--logs", "app.*,-app.db"], "a"],
+  [["--logs", "-app.*"], "cd"],
+  [["--level", "Warning"], "bd"],
+  [["--since", "2026-01-02T03:04:02"], "cd"],
+  [["--since", "2026-01-02 04:04:03+01:00"], "d"],
+])("%j", async (args, expected) => {
+  const input = [{ logger: "app.web" }, { logger: "app.db", level: "error" }, {}, { level: "custom" }];
+  expect((await view(input.map((rest, n) => line(n, "abcd"[n], rest)).join(""), ...args)).join("")).toBe(
+    expected,
+  );
+});
+
+test("a missing or cut-off file is named, the others are shown, and the code is 1", async () => {
+  const project = createProject({
+    "a.log": line(0, "shown"),
+    "cut.gz": gzipSync(line(1, "m")).subarray(0, 20),
+  });
+  const { stdout, stderr, code } = await patchlog(project, [...MESSAGES, "missing.log", "cut.gz", "a.log"])
+    .done;
+  expect([stdout, code]).toEqual(["shown\n", 1]);
+  expect(linesOf(stderr).sort()).toEqual([
+    expect.stringMatching(/cut\.gz: unexpected end/),
+    expect.stringMatching(/missing\.log: ENOENT/),
+  ]);
+});
+
+test("ends quietly under | head", async () => {
+  const script = '(yes "$2" | "$0" "$1" view; echo "code $?" >&2) | head -n 1';
+  const { stdout, stderr } = await launch("sh", ["-c", script, process.execPath, CLI, line(0, "hi").trim()])
+    .done;
+  expect([linesOf(stdout).length, stderr]).toEqual([1, "code 0\n"]);
+});
+
+describe("--follow", () => {
+  test.each([false, true])("misses nothing across many quick rotations (gzip: %s)", async (gzip) => {
+    const project = createProject({ "app.log": line(0, "ready") });
+    const viewer = patchlog(project, [...MESSAGES, "--follow", "app.log"]);
+    await viewer.until("ready");
+    await project.run(`${programWith(`toFile("app.log", { format: "json", rotate: { size: "20KB", gzip: ${gzip} } })`)}
+      for (let n = 0; n < 10_000; n++) { log.info("" + n); if (n % 100 === 0) await turn(); }
+      log.info("done");`);
+    await viewer.until("done\n");
+    expect(linesOf(viewer.printed.stdout)).toEqual(["ready", ...numbered(10_000), "done"]);
+  });
+
+  test("waits for the rest of a line, and survives a truncation and a rename", async () => {
+    const project = createProject({ "app.log": line(0, "one") + line(1, "two").slice(0, 30) });
+    const viewer = patchlog(project, [...MESSAGES, "-f", "app.log"]);
+    await viewer.until("one");
+    fs.appendFileSync(project.path("app.log"), line(1, "two").slice(30));
+    await viewer.until("two");
+    project.write("app.log", line(2, "three", { longer: "x".repeat(200) }));
+    await viewer.until("three");
+    fs.renameSync(project.path("app.log"), project.path("app.log.1"));
+    project.write("app.log", line(3, "four"));
+    await viewer.until("four");
+    fs.appendFileSync(project.path("app.log.1"), line(4, "late"));
+    await viewer.until("late");
+    expect(viewer.printed.stdout).toBe("one\ntwo\nthree\nfour\nlate\n");
+  });
+});

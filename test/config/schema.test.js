@@ -1,0 +1,109 @@
+import Ajv from "ajv";
+import { expect, test } from "vitest";
+import schema from "../../schema.json";
+import { Installation } from "../../src/config/install.ts";
+import { NODE_TYPES } from "../../src/config/node-types.ts";
+import { isolatedEngine } from "../../src/manager/manager.ts";
+import { nodePlatform } from "../../src/platform/node.ts";
+
+const bySchema = new Ajv({ strictTypes: false }).compile(schema);
+
+function problemsOf(config) {
+  const settings = {
+    layer: 1,
+    builtIn: NODE_TYPES,
+    defined: new Map(),
+    variables: {},
+    directory: ".",
+    dry: true,
+    warn() {},
+  };
+  return new Installation(isolatedEngine(nodePlatform(), { cache: false }), settings, config).problems;
+}
+
+/** Every key of every type. */
+const FULL = {
+  $schema: "./node_modules/patchlog/schema.json",
+  levels: { audit: 45 },
+  appenders: {
+    console: {
+      type: "console",
+      format: "pretty",
+      stderr: "warn",
+      buffer: true,
+      level: "info",
+      otherwise: "file",
+    },
+    file: {
+      type: "file",
+      path: "a.log",
+      format: "json",
+      buffer: { bytes: "1KB", ms: 5 },
+      fsync: true,
+      rotate: { size: "10MB", every: "day", gzip: true, keep: { files: 3, days: 2, size: 1000 } },
+    },
+    stream: {
+      type: "stream",
+      stream: "stdout",
+      format: "{msg}",
+      filter: "sample",
+      modifiers: [{ type: "truncate", length: 9 }],
+    },
+    memory: { type: "memory", entries: 5, bytes: "1MB", dumpOn: { level: "error", to: "file" } },
+  },
+  modifiers: {
+    redact: { type: "redact", keys: ["a"], patterns: "b", before: "prefix" },
+    prefix: { type: "prefix", template: "{log}: " },
+    truncate: { type: "truncate", length: 5 },
+  },
+  filters: {
+    byField: { type: "byField", key: "k", values: ["a"] },
+    byThread: { type: "byThread", threads: [0] },
+    byTimeOfDay: { type: "byTimeOfDay", from: "09:00", to: "17:00", utc: false },
+    sample: { type: "sample", rate: 0.5 },
+    rateLimit: { type: "rateLimit", entries: 5, ms: 100 },
+  },
+  rules: [
+    {
+      logs: ["*"],
+      connect: ["console"],
+      disconnect: "file",
+      level: "debug",
+      enabled: true,
+      fields: {},
+      captureSite: true,
+    },
+    { logs: "a", level: "info" },
+  ],
+};
+
+/** Every configuration that differs from `value` in one place. */
+function* mutations(value, path = "") {
+  for (const other of [null, true, -1, 0, 0.5, 3, "3", "word", [], {}])
+    yield [`${path} = ${JSON.stringify(other)}`, other];
+  if (typeof value !== "object") return;
+  const copyWith = (key, item) => Object.assign(structuredClone(value), { [key]: item });
+  if (!Array.isArray(value)) yield [`${path} with an unknown key`, copyWith("bogus", 1)];
+  for (const [key, item] of Object.entries(value)) {
+    if (!Array.isArray(value))
+      yield [`${path} without ${key}`, JSON.parse(JSON.stringify(copyWith(key, undefined)))];
+    for (const [change, mutant] of mutations(item, `${path}.${key}`)) yield [change, copyWith(key, mutant)];
+  }
+}
+
+test("the sample has every key of every type, and both accept it", () => {
+  const parts = { ...FULL.appenders, ...FULL.modifiers, ...FULL.filters };
+  for (const [name, { shape }] of Object.entries(NODE_TYPES)) {
+    expect(Object.keys(parts[name]), name).toEqual(expect.arrayContaining(Object.keys(shape)));
+  }
+  expect([bySchema(FULL), problemsOf(FULL)]).toEqual([true, []]);
+});
+
+test("the schema and the validator agree on every change of one value", () => {
+  const disagreements = [...mutations(FULL)].filter(([, config]) => {
+    // Only the validator can know which levels exist.
+    const problems = problemsOf(config).filter(({ message }) => !/^No level named "/.test(message));
+    return bySchema(config) !== (problems.length === 0);
+  });
+  expect(disagreements.map(([change]) => change)).toEqual([]);
+});

@@ -19,8 +19,15 @@ const shared = {
 export default defineConfig([
   {
     ...shared,
-    entry: { index: "src/index.ts", log: "src/log/index.ts" },
+    entry: {
+      index: "src/index.ts",
+      browser: "src/browser.ts",
+      log: "src/log/index.ts",
+      plugin: "src/plugin/index.ts",
+    },
     dts: true,
+    // Gives the CommonJS plugin its import.meta.url.
+    shims: true,
     onSuccess: writeNotices,
   },
   { ...shared, entry: { cli: "src/cli/main.ts" }, format: "esm" },

@@ -3,24 +3,17 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, dirname, join } from "node:path";
 
-/** All that micromatch uses of Node's modules, for the functions that patchlog calls. */
-const STAND_INS = {
-  path: 'exports.sep = "/";',
-  util: "exports.inspect = String;",
-};
-
-/** An esbuild plugin that frees micromatch of Node's modules and globals. */
+/**
+ * An esbuild plugin that cuts micromatch down to its brace expansion, the part that patchlog calls. That
+ * leaves out all that makes regular expressions, and with it all use of Node's modules and globals.
+ */
 export const portableDependencies = {
   name: "portable-dependencies",
   setup(build) {
-    build.onLoad({ filter: /node_modules.(micromatch|picomatch|fill-range).*\.js$/ }, ({ path }) => ({
+    build.onLoad({ filter: /node_modules.(micromatch|fill-range).index\.js$/ }, ({ path }) => ({
       contents: readFileSync(path, "utf8")
-        .replace(
-          /require\('(path|util)'\)/g,
-          (_, name) => `((exports) => { ${STAND_INS[name]} return exports; })({})`,
-        )
-        .replace(/\bprocess\.platform\b/g, '"linux"')
-        .replace(/\bprocess\.version\b/g, '"v20.0.0"'),
+        .replace("require('util')", "{ inspect: String }")
+        .replace(/require\('(picomatch[^']*|to-regex-range)'\)/g, "{}"),
     }));
   },
 };

@@ -2,7 +2,18 @@
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 
-const BUDGETS = [{ name: "patchlog/log", limit: 4000, source: 'export * from "patchlog/log";' }];
+const APPLICATION = `
+  import { appender, flushLogCache, getLog, manipulateLogs, toConsole } from "patchlog";
+  getLog("foo.bar.db").info("connected", { pool: 4 });
+  appender("display", toConsole());
+  manipulateLogs("foo.bar.*").connectAppender("display");
+  manipulateLogs("foo.bar.baz").disconnectAppender("display");
+  flushLogCache();`;
+
+const BUDGETS = [
+  { name: "patchlog/log", limit: 4000, source: 'export * from "patchlog/log";' },
+  { name: "patchlog in a browser", limit: 35_000, source: APPLICATION },
+];
 
 for (const { name, limit, source } of BUDGETS) {
   const { outputFiles } = await build({

@@ -1,7 +1,9 @@
 // The exports that are the same on every platform.
 export { type MemoryOptions, type MemoryOutput, toMemory } from "./appenders/memory.js";
+export type { ConsoleOptions } from "./appenders/options.js";
 export type { Config, TypeFactory } from "./config/types.js";
-export { createFormatter, type Format } from "./formats/format.js";
+export type { Format } from "./formats/encoder.js";
+export { createFormatter } from "./formats/format.js";
 export { type Hexdump, hexdump } from "./formats/hexdump.js";
 export * from "./functions.js";
 export { type ErrorCode, PatchlogError } from "./log/errors.js";

@@ -1,9 +1,8 @@
 // The functions of the default manager. The entry file creates that manager before it loads this one.
-import type { ConfigFunctions } from "./config/types.js";
 import { sharedHub } from "./log/slot.js";
 import type { CoreManager } from "./manager/types.js";
 
-const manager = sharedHub().manager as CoreManager & ConfigFunctions;
+const { manager } = sharedHub().owner as { manager: CoreManager };
 
 /** Registers an appender, or finds a registered one. */
 export const appender: CoreManager["appender"] = manager.appender;
@@ -33,7 +32,3 @@ export const shutdown: CoreManager["shutdown"] = manager.shutdown;
 export const onError: CoreManager["onError"] = manager.onError;
 /** The counts of each appender. */
 export const stats: CoreManager["stats"] = manager.stats;
-/** Configures the default manager from an object or a string. */
-export const configure: ConfigFunctions["configure"] = manager.configure;
-/** Adds a `type` for configurations to use. */
-export const defineType: ConfigFunctions["defineType"] = manager.defineType;

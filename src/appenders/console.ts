@@ -1,20 +1,11 @@
 import { fstatSync } from "node:fs";
-import { encoderFor, type Format } from "../formats/format.js";
+import { encoderFor } from "../formats/format.js";
 import { wantsColour } from "../formats/palette.js";
 import { checkOptions } from "../log/options.js";
 import { type BuiltInOutput, type OutputObject, TRAITS } from "../log/parts.js";
-import type { Level } from "../log/types.js";
 import { Descriptor } from "./descriptor.js";
 import { LineWriter, type Sink } from "./line-writer.js";
-import { type BufferOption, checkBuffer, severityOf } from "./options.js";
-
-export interface ConsoleOptions {
-  /** `"pretty"` by default. */
-  format?: Format | undefined;
-  /** The level from which entries go to standard error. By default all go to standard output. */
-  stderr?: Level | number | undefined;
-  buffer?: BufferOption | undefined;
-}
+import { type ConsoleOptions, checkBuffer, severityOf } from "./options.js";
 
 type Stream = "stdout" | "stderr";
 

@@ -1,7 +1,7 @@
 // Formats entries into one buffer and hands it to a sink, whole entries at a time. It knows where each
 // entry ends, so after a failure it can tell exactly which ones were written.
 import { Bytes } from "../formats/bytes.js";
-import type { Encoder } from "../formats/format.js";
+import type { Encoder } from "../formats/encoder.js";
 import { atExit, idleTimer } from "../log/exit.js";
 import { ERROR } from "../log/levels.js";
 import type { Ledger } from "../log/parts.js";

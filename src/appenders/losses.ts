@@ -4,8 +4,9 @@ import type { Ledger } from "../log/parts.js";
 import { escapeControls } from "../log/text.js";
 import type { Entry } from "../log/types.js";
 import { messageOf } from "../log/values.js";
+import { nativeConsole } from "./native-console.js";
 
-const alarm = createAlarm((message) => console.error("patchlog: %s", escapeControls(message)));
+const alarm = createAlarm((message) => nativeConsole("error", ["patchlog: %s", escapeControls(message)]));
 
 /** The ledger of an output that is called directly, not as an appender. */
 export const NO_LEDGER: Ledger = {

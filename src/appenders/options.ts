@@ -1,9 +1,20 @@
 // Options that several outputs share.
+
+import type { Format } from "../formats/encoder.js";
 import { checkLevel, checkMs, checkOptions, checkSize, expect, isRecord, type Size } from "../log/options.js";
 import { sharedHub } from "../log/slot.js";
+import type { Level } from "../log/types.js";
 
 /** `true` batches up to 64 KiB until the end of the event-loop turn. An object changes those bounds. */
 export type BufferOption = boolean | { bytes?: Size | undefined; ms?: number | undefined };
+
+export interface ConsoleOptions {
+  /** `"pretty"` by default. */
+  format?: Format | undefined;
+  /** The level from which entries go to standard error. By default all go to standard output. */
+  stderr?: Level | number | undefined;
+  buffer?: BufferOption | undefined;
+}
 
 export interface Batching {
   /** 0 for none. */

@@ -1,4 +1,5 @@
-import { encoderFor, type Format, stringsOf } from "../formats/format.js";
+import { type Format, stringsOf } from "../formats/encoder.js";
+import { encoderFor } from "../formats/format.js";
 import { wantsColour } from "../formats/palette.js";
 import { checkOptions, expect } from "../log/options.js";
 import { type BuiltInOutput, type OutputObject, TRAITS } from "../log/parts.js";

@@ -1,11 +1,13 @@
+import { Configurator } from "../config/configurator.js";
 import { parseText, readText } from "../config/file/read.js";
 import { Installation, type InstalledRule } from "../config/install.js";
-import { NODE_TYPES } from "../config/node-types.js";
+import { nodeTypes } from "../config/node-types.js";
 import { configError, describeProblem, type Problem } from "../config/problem.js";
 import type { Engine } from "../manager/engine.js";
 import { isolatedEngine } from "../manager/manager.js";
 import { LAYER } from "../manager/wiring.js";
 import { nodePlatform } from "../platform/node.js";
+import { NODE_CONFIG } from "../platform/node-manager.js";
 import { complain } from "./print.js";
 
 export interface Inspection {
@@ -24,15 +26,17 @@ export async function inspect(path: string): Promise<Inspection> {
     warnings.push(problem);
     complain("warning", describeProblem(source, problem));
   };
-  const { directory } = source;
   const settings = {
-    layer: LAYER.config,
-    builtIn: NODE_TYPES,
+    builtIn: nodeTypes(),
     defined: new Map(),
     variables: process.env,
-    directory,
+    directory: source.directory,
   };
-  const { problems, rules } = new Installation(engine, { ...settings, dry: true, warn }, config);
-  if (problems.length > 0) throw configError(source, problems);
+  const rules: InstalledRule[] = [];
+  new Configurator(engine, NODE_CONFIG).fill(LAYER.config, (layer) => {
+    const installation = new Installation(layer, { ...settings, dry: true, warn }, config);
+    if (installation.problems.length > 0) throw configError(source, installation.problems);
+    rules.push(...installation.rules);
+  });
   return { engine, rules, warn, warnings };
 }

@@ -1,7 +1,8 @@
 // The `type`s that every platform has.
 import { toMemory } from "../appenders/memory.js";
+import type { ConsoleOptions } from "../appenders/options.js";
 import { checkInteger, checkMs, fail, isRecord } from "../log/options.js";
-import { isOutput } from "../log/parts.js";
+import { isOutput, type Output } from "../log/parts.js";
 import type { Kind } from "../manager/wiring.js";
 import { byField, byThread, byTimeOfDay, sample } from "../modifiers/filters.js";
 import { prefix } from "../modifiers/prefix.js";
@@ -51,10 +52,9 @@ export const integer = (min: number, max?: number): Reader<number> =>
 export const buffer: Reader = (value, context) =>
   (isRecord(value) ? mapping({ bytes: size, ms: checked(checkMs) }) : flag)(value, context);
 
-export const CONSOLE_OPTIONS = { format, stderr: severity, buffer };
-
 const dumpTarget: Reader = (value, context) => (isOutput(value) ? value : text(value, context));
-const dumpOn = mapping({ level: severity, to: dumpTarget }, ["level", "to"]);
+const dumpOn: Reader = (value, context) =>
+  mapping({ level: severity, to: dumpTarget }, ["level", "to"])(value, context);
 
 /** The source of a regular expression, or `/source/flags`. */
 const expression: Reader<RegExp> = (value, context) => {
@@ -67,7 +67,10 @@ const expression: Reader<RegExp> = (value, context) => {
 const textOrNumber: Reader<string> = (value, context) =>
   Number.isInteger(value) || typeof value === "boolean" ? String(value) : text(value, context);
 
-export const PORTABLE_TYPES: TypeTable = {
+export const portableTypes = (toConsole: (options: ConsoleOptions) => Output): TypeTable => ({
+  console: builtIn("appender", { format, stderr: severity, buffer }, [], (options) =>
+    toConsole(options as never),
+  ),
   memory: builtIn("appender", { entries: integer(1), bytes: size, dumpOn }, [], (options) =>
     toMemory(options as never),
   ),
@@ -88,4 +91,4 @@ export const PORTABLE_TYPES: TypeTable = {
   rateLimit: builtIn("filter", { entries: integer(1), ms: integer(1) }, ["entries"], ({ entries, ms }) =>
     rateLimit(entries, ms),
   ),
-};
+});

@@ -1,71 +1,72 @@
 import { PatchlogError } from "../log/errors.js";
 import { atExit } from "../log/exit.js";
-import { checkFunction, describe, fail } from "../log/options.js";
-import { isOutput } from "../log/parts.js";
 import { messageOf } from "../log/values.js";
 import type { Engine } from "../manager/engine.js";
-import { endStartup } from "../manager/manager.js";
+import { createCoreManager, endStartup } from "../manager/manager.js";
+import type { CoreManager } from "../manager/types.js";
 import { LAYER, type Layer, partsOf } from "../manager/wiring.js";
-import type { TypeTable } from "./builtin-types.js";
-import { Installation, type InstallSettings } from "./install.js";
-import { configError, reading, type Source } from "./problem.js";
-import { type Context, findName } from "./readers.js";
-import { parseString } from "./string.js";
-import type { ConfigFunctions, TypeFactory } from "./types.js";
+import { LayerBuilder } from "./layer.js";
+import { installString, type OpenOutput } from "./string.js";
+import type { TypeFactory } from "./types.js";
 
-/** What configuration needs from the runtime. */
-export interface ConfigPlatform {
-  readonly types: TypeTable;
-  variables(): NonNullable<Context["variables"]>;
-  /** The folder that relative paths start from, where there is no file. */
+/** What a configuration string needs from the runtime. */
+export interface StringPlatform {
+  readonly open: OpenOutput;
+  /** The folder that relative paths start from. */
   directory(): string;
 }
+
+export type Install = (layer: LayerBuilder) => void;
 
 /** Thrown to drop the transaction of a trial run. */
 const TRIAL_OVER = Symbol();
 
-/** Applies configurations to one engine. */
+/** Keeps an engine's configuration and `PATCHLOG` layers. The default one is shared with other copies of patchlog. */
 export class Configurator {
+  readonly engine: Engine;
+  readonly manager: CoreManager;
+  /** From `defineType`. */
+  readonly types = new Map<string, TypeFactory>();
   /** Counts the configurations asked for, so that a slow load cannot replace a later one. */
   requested = 0;
   /** Ends the watch on the file that the configuration came from. */
   stopWatching: (() => void) | undefined;
-  readonly engine: Engine;
-  readonly #platform: ConfigPlatform;
-  readonly #defined = new Map<string, TypeFactory>();
+  readonly #platform: StringPlatform;
   #applied = 0;
-  /** The value of `PATCHLOG` as last read. */
-  #variable: { text: string; source: Source; reported: boolean } | undefined;
+  /** The value of `PATCHLOG` as last read, and the folder at that time. */
+  #variable: { text: string; directory: string; reported: boolean } | undefined;
 
-  constructor(engine: Engine, platform: ConfigPlatform) {
+  constructor(engine: Engine, platform: StringPlatform) {
     this.engine = engine;
+    this.manager = createCoreManager(engine);
     this.#platform = platform;
     engine.onShutdown.add(() => this.stopWatching?.());
   }
 
-  functions(): ConfigFunctions {
-    return {
-      configure: (config) => {
-        const source = { name: "configure()", directory: this.#platform.directory() };
-        this.replace(config, source, ++this.requested);
-      },
-      defineType: (name, factory) => {
-        if (typeof name !== "string" || name.trim() !== name || name === "") {
-          fail(`The name of a type must be a word; got ${describe(name)}.`, "INVALID_NAME");
-        }
-        if (findName(Object.keys(this.#platform.types), name))
-          fail(`"${name}" is a built-in type.`, "NAME_TAKEN");
-        this.#defined.set(name, checkFunction(`The factory of type "${name}"`, factory) as TypeFactory);
-      },
-    };
+  /** Runs `install` on a layer, in a transaction. */
+  fill(layer: Layer, install: Install): void {
+    const { engine, manager } = this;
+    manager.transaction(() => engine.inLayer(layer, () => install(new LayerBuilder(engine, manager, layer))));
   }
 
-  /** Makes `config` the configuration and ends startup. False if a later request got there first. */
-  replace(config: unknown, source: Source, request: number): boolean {
+  /** Runs `install` on the configuration's layer only to see whether it throws. */
+  trial(install: Install): void {
+    try {
+      this.fill(LAYER.config, (layer) => {
+        install(layer);
+        throw TRIAL_OVER;
+      });
+    } catch (outcome) {
+      if (outcome !== TRIAL_OVER) throw outcome;
+    }
+  }
+
+  /** Replaces the configuration and ends startup. False if a later request got there first. */
+  replace(install: Install, request = ++this.requested): boolean {
     if (request < this.#applied) return false;
     const { store } = this.engine;
     store.transaction(() => {
-      this.#apply(LAYER.config, config, source);
+      this.fill(LAYER.config, install);
       // Whether the variable brings a console of its own depends on what else there is.
       this.#applyVariable(false);
     });
@@ -77,17 +78,23 @@ export class Configurator {
     return true;
   }
 
+  replaceWithString(text: string): void {
+    this.replace(this.#fromString("configure", LAYER.config, text, this.#platform.directory()));
+  }
+
+  /** Reports a configuration that was passed over. */
+  report(outcome: string, cause: unknown): void {
+    this.engine.failures.report(
+      new PatchlogError("INVALID_CONFIG", `${outcome} ${messageOf(cause)}`, { cause }),
+    );
+  }
+
   /** Follows `PATCHLOG`: now, and again whenever the cache is replayed or released. */
   followVariable(read: () => string | undefined): void {
     const refresh = (report: boolean): void => {
-      const text = read()?.trim() ? (read() as string) : "";
-      if (text !== (this.#variable?.text ?? "")) {
-        this.#variable = {
-          text,
-          source: { name: "PATCHLOG", directory: this.#platform.directory() },
-          reported: false,
-        };
-      }
+      const text = read()?.trim() ?? "";
+      if (text !== (this.#variable?.text ?? ""))
+        this.#variable = { text, directory: this.#platform.directory(), reported: false };
       this.#applyVariable(report);
     };
     this.engine.beforeReplay.push(() => refresh(true));
@@ -99,52 +106,38 @@ export class Configurator {
   #applyVariable(report: boolean): void {
     const variable = this.#variable;
     if (!variable) return;
+    const empty: Install = (layer) => layer.clear(() => false);
+    const { text, directory } = variable;
     try {
-      this.#apply(LAYER.environment, variable.text || {}, variable.source);
+      this.fill(
+        LAYER.environment,
+        text ? this.#fromString("PATCHLOG", LAYER.environment, text, directory) : empty,
+      );
     } catch (cause) {
-      this.#apply(LAYER.environment, {}, variable.source);
+      this.fill(LAYER.environment, empty);
       if (!report || variable.reported) return;
       variable.reported = true;
-      this.engine.failures.report(
-        new PatchlogError("INVALID_CONFIG", `Ignored ${messageOf(cause)}`, { cause }),
+      this.report("Ignored", cause);
+    }
+  }
+
+  #fromString(source: string, rank: Layer, text: string, directory: string): Install {
+    return (layer) => {
+      // What this layer and those above it set up does not count, but what they hide does.
+      const needsOutput = partsOf(this.engine.store.draft, "appender").every(
+        ({ configured }) => configured && configured.layer >= rank && !configured.hides,
       );
-    }
-  }
-
-  /** Validates by a trial run that opens nothing, and then does it. */
-  #apply(layer: Layer, given: unknown, from: Source): void {
-    const { engine } = this;
-    const isString = typeof given === "string" && !from.lineOf;
-    const source = { ...from, generated: isString };
-    const config = isString ? reading(source, () => this.#parse(given, layer)) : given;
-    const settings: Omit<InstallSettings, "dry"> = {
-      layer,
-      builtIn: this.#platform.types,
-      defined: this.#defined,
-      variables: isString ? undefined : this.#platform.variables(),
-      directory: source.directory,
+      try {
+        installString(layer, text, {
+          prefix: `${source}:`,
+          needsOutput,
+          directory,
+          open: this.#platform.open,
+        });
+      } catch (cause) {
+        const code = (cause as PatchlogError).code === "OPEN_FAILED" ? "OPEN_FAILED" : "INVALID_CONFIG";
+        throw new PatchlogError(code, `${source}: ${messageOf(cause)}`, { cause });
+      }
     };
-    const install = (dry: boolean): void => {
-      const { problems, opened } = new Installation(engine, { ...settings, dry }, config);
-      if (!dry) engine.store.onRollback(() => engine.discard(opened.filter(isOutput)));
-      if (problems.length > 0) throw configError(source, problems);
-      if (dry) throw TRIAL_OVER;
-    };
-    try {
-      engine.store.transaction(() => install(true));
-    } catch (outcome) {
-      if (outcome !== TRIAL_OVER) throw outcome;
-    }
-    engine.store.transaction(() => install(false));
-  }
-
-  #parse(text: string, layer: Layer): unknown {
-    const { levels, store } = this.engine;
-    // What this layer and those above it set up does not count, but what they hide does.
-    const others = partsOf(store.draft, "appender").filter(
-      ({ configured }) => !configured || configured.layer < layer || configured.hides,
-    );
-    const prefix = layer === LAYER.environment ? "PATCHLOG:" : "configure:";
-    return parseString(text, { levels, prefix, needsOutput: others.length === 0 });
   }
 }

@@ -4,14 +4,7 @@ import { toConsole } from "../appenders/console.js";
 import { checkFile, type FileOptions, toFile } from "../appenders/file/index.js";
 import { toStream, type WritableLike } from "../appenders/stream.js";
 import { expect, fail, isRecord } from "../log/options.js";
-import {
-  buffer,
-  builtIn,
-  CONSOLE_OPTIONS,
-  integer,
-  PORTABLE_TYPES,
-  type TypeTable,
-} from "./builtin-types.js";
+import { buffer, builtIn, integer, portableTypes, type TypeTable } from "./builtin-types.js";
 import { checked, flag, format, mapping, oneOf, type Reader, size, text } from "./readers.js";
 
 const path: Reader<string> = (value, context) => {
@@ -29,8 +22,8 @@ const rotate = mapping({ size, every: oneOf("hour", "day"), gzip: flag, keep });
 const stream: Reader = (value, context) =>
   isRecord(value) ? value : oneOf("stdout", "stderr")(value, context);
 
-export const NODE_TYPES: TypeTable = {
-  console: builtIn("appender", CONSOLE_OPTIONS, [], (options) => toConsole(options as never)),
+export const nodeTypes = (): TypeTable => ({
+  ...portableTypes(toConsole),
   file: builtIn(
     "appender",
     { path, format, buffer, fsync: flag, rotate },
@@ -44,5 +37,4 @@ export const NODE_TYPES: TypeTable = {
       options as never,
     ),
   ),
-  ...PORTABLE_TYPES,
-};
+});

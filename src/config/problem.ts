@@ -22,13 +22,11 @@ export class Problem {
 
 /** Where a configuration came from. */
 export interface Source {
-  /** A file's path, or a name such as "PATCHLOG". */
+  /** A file's path, or the name of the function. */
   readonly name: string;
   /** The folder that relative paths start from. */
   readonly directory: string;
   lineOf?(path: Path): number | undefined;
-  /** Set for a string, whose author wrote neither the keys nor any `${VAR}`. */
-  readonly generated?: boolean;
 }
 
 /** Runs `step`, and places whatever it throws at `path` unless that has a place already. */
@@ -50,7 +48,7 @@ export function describeProblem(
     .map((step, index) => (typeof step === "number" ? `[${step}]` : index ? `.${step}` : step))
     .join("");
   const place = line === undefined ? source.name : `${source.name}:${line}`;
-  return escapeControls(key && !source.generated ? `${place}: ${key}: ${message}` : `${place}: ${message}`);
+  return escapeControls(key ? `${place}: ${key}: ${message}` : `${place}: ${message}`);
 }
 
 const MAX_LISTED = 20;

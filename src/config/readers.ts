@@ -15,12 +15,13 @@ import { put } from "../log/values.js";
 import { splitList } from "../rules/braces.js";
 import { parsePatterns } from "../rules/pattern.js";
 import { at, type Path, Problem } from "./problem.js";
+import { findFormat, findLevel, findName } from "./spelling.js";
 
 export interface Context {
   readonly path: Path;
   readonly levels: ReadonlyMap<string, number>;
-  /** The variables for `${VAR}`, or nothing to leave such text alone. */
-  readonly variables: Readonly<Record<string, string | undefined>> | undefined;
+  /** For `${VAR}`. */
+  readonly variables: Readonly<Record<string, string | undefined>>;
   readonly directory: string;
 }
 
@@ -32,7 +33,7 @@ export function readAt<T>(step: string | number, value: unknown, context: Contex
   return at(path, () => read(value, { ...context, path }));
 }
 
-function expand(template: string, variables: NonNullable<Context["variables"]>): string {
+function expand(template: string, variables: Context["variables"]): string {
   return template.replace(/\$\$\{|\$\{([^}]*)(\}?)/g, (found, body?: string, closed?: string) => {
     if (body === undefined) return "${";
     const [, name, otherwise] = (closed && /^([A-Za-z_]\w*)(?::-((?!.*\$\{).*))?$/s.exec(body)) || [];
@@ -47,7 +48,7 @@ function expand(template: string, variables: NonNullable<Context["variables"]>):
 
 /** A string with its variables expanded. Anything else as it is. */
 const expanded: Reader = (value, { variables }) =>
-  typeof value === "string" && variables ? expand(value, variables) : value;
+  typeof value === "string" ? expand(value, variables) : value;
 
 /** Text in which spaces matter. */
 export const verbatim: Reader<string> = (value, context) => {
@@ -87,12 +88,6 @@ export const flag: Reader<boolean> = (value, context) => {
 
 export const size: Reader<number> = (value, context) => checkSize("This", expanded(value, context));
 
-/** The one of `names` that `word` is: exactly, or else in another letter case. */
-export function findName(names: Iterable<string>, word: string): string | undefined {
-  const all = [...names];
-  return all.includes(word) ? word : all.find((name) => name.toLowerCase() === word.toLowerCase());
-}
-
 export const oneOf =
   (...choices: string[]): Reader<string> =>
   (value, context) => {
@@ -102,10 +97,6 @@ export const oneOf =
       fail(`${describe(word)} is not one of the choices. ${suggest(word, choices)}`)
     );
   };
-
-/** The level that a person means by `word`, such as `WARN` or `Warning`. */
-export const findLevel = (levels: Context["levels"], word: string): string | undefined =>
-  findName(levels.keys(), word) ?? (/^warning$/i.test(word) ? "warn" : undefined);
 
 export const level: Reader<string> = (value, context) => {
   const word = typeof value === "string" ? text(value, context) : value;
@@ -119,8 +110,7 @@ export const severity: Reader<number> = (value, context) => checkLevel(context.l
 
 export const format: Reader = (value, context) => {
   if (typeof value === "function") return value;
-  const given = verbatim(value, context);
-  const name = findName(["json", "text", "pretty"], given.trim()) ?? given;
+  const name = findFormat(verbatim(value, context));
   encoderFor(name);
   return name;
 };

@@ -1,74 +1,90 @@
 // The one-line form: `warn,db.*=debug,-db.pool;category=flow;file=app.log;roll=10MB;format={time} {msg}`.
-import { describe, suggest } from "../log/options.js";
+// It does not go through the object form, so that a browser bundle can have `PATCHLOG` without all of that.
+import { describe, fail, suggest } from "../log/options.js";
+import type { Output } from "../log/parts.js";
+import { byField } from "../modifiers/filters.js";
 import { splitList } from "../rules/braces.js";
-import { Problem } from "./problem.js";
-import { findLevel } from "./readers.js";
-import type { Config, RuleConfig } from "./types.js";
+import type { LayerBuilder } from "./layer.js";
+import { findFormat, findLevel } from "./spelling.js";
 
-const OPTIONS = ["category", "keyword", "file", "roll", "format"];
+const FIELDS = ["category", "keyword"];
+const OPTIONS = [...FIELDS, "file", "roll", "format"];
 
-export interface StringContext {
-  readonly levels: ReadonlyMap<string, number>;
+/** Makes the output of a string: a file if there is a path, else the console. */
+export type OpenOutput = (options: {
+  path?: string;
+  roll?: string;
+  format?: string;
+  directory: string;
+}) => Output;
+
+export interface StringSettings {
   /** Goes before the names of the parts, to keep them apart from all others. */
   readonly prefix: string;
   /** Whether the console should take all logs if no file is named. */
   readonly needsOutput: boolean;
+  readonly directory: string;
+  readonly open: OpenOutput;
 }
 
-function refuse(message: string): never {
-  throw new Problem([], message);
-}
-
-function toRule(item: string, levels: StringContext["levels"]): RuleConfig {
-  const [, logs = item, level] = /^((?:[^\\]|\\.)*)=([^=]*)$/s.exec(item) ?? [];
-  if (item.startsWith("-")) {
-    if (level !== undefined) refuse(`${describe(item)} both disables logs and gives them a level.`);
-    return { logs: item.slice(1), enabled: false };
+function addRule({ manager, levels }: LayerBuilder, item: string): void {
+  const [logs = "", word, ...rest] = item.split(/(?<!\\)=/).map((part) => part.trim());
+  if (rest.length > 0) fail(`${describe(item)} has more than one =.`);
+  if (word === "") fail(`${describe(item)} has no level after the =.`);
+  const bareLevel = findLevel(levels, item);
+  if (bareLevel) {
+    manager.manipulateLogs("*").setLevel(bareLevel);
+  } else if (item.startsWith("-")) {
+    if (word) fail(`${describe(item)} both disables logs and gives them a level.`);
+    manager.manipulateLogs(item.slice(1).trim()).disable();
+  } else {
+    manager
+      .manipulateLogs(logs)
+      .enable()
+      .setLevel(word ? (findLevel(levels, word) ?? word) : "trace");
   }
-  if (level?.trim() === "") refuse(`${describe(item)} has no level after the =.`);
-  if (level !== undefined) return { logs, enabled: true, level };
-  return findLevel(levels, item) ? { logs: "*", level: item } : { logs, enabled: true, level: "trace" };
 }
 
-function parseOptions(parts: string[]): Map<string, string> {
-  const options = new Map<string, string>();
+function parseOptions(parts: string[]): Record<string, string | undefined> {
+  const options: Record<string, string> = {};
   for (const [index, part] of parts.entries()) {
     if (part.trim() === "") continue;
     const [, word, value = ""] = /^([^=]*)=(.*)$/s.exec(part) ?? [];
     if (word === undefined)
-      refuse(`${describe(part)} is not key=value. Logs go before the first ";", with commas between.`);
+      fail(`${describe(part)} is not key=value. Logs go before the first ";", with commas between.`);
     const key = word.trim().toLowerCase();
-    if (!OPTIONS.includes(key)) refuse(`Unknown option ${describe(word.trim())}. ${suggest(key, OPTIONS)}`);
-    if (options.has(key)) refuse(`The option "${key}" is given twice.`);
-    if (value.trim() === "") refuse(`The option "${key}" has no value.`);
-    options.set(key, key === "format" ? [value, ...parts.slice(index + 1)].join(";") : value);
+    if (!OPTIONS.includes(key)) fail(`Unknown option ${describe(word.trim())}. ${suggest(key, OPTIONS)}`);
+    if (options[key]) fail(`The option "${key}" is given twice.`);
+    if (value.trim() === "") fail(`The option "${key}" has no value.`);
+    options[key] = key === "format" ? findFormat([value, ...parts.slice(index + 1)].join(";")) : value.trim();
     if (key === "format") break;
   }
+  if (options.roll && !options.file) fail('The option "roll" needs a "file".');
   return options;
 }
 
-/** The configuration that a string stands for. */
-export function parseString(source: string, { levels, prefix, needsOutput }: StringContext): Config {
-  const parts = source.split(";");
+/** Fills a layer from a string. The output comes last, so a mistake anywhere opens nothing. */
+export function installString(layer: LayerBuilder, text: string, settings: StringSettings): void {
+  const { prefix, needsOutput, directory, open } = settings;
+  const parts = text.split(";");
   // With no logs to name, the first ";" may be left out.
   const [, key = "", value = ""] = /^\s*(\w+)\s*=([^,]*)/.exec(parts[0] as string) ?? [];
-  const startsWithOption = OPTIONS.includes(key.toLowerCase()) && !findLevel(levels, value.trim());
-  const rules = splitList(startsWithOption ? "" : (parts.shift() as string)).map((item) =>
-    toRule(item, levels),
-  );
+  const startsWithOption = OPTIONS.includes(key.toLowerCase()) && !findLevel(layer.levels, value.trim());
+  const items = splitList(startsWithOption ? "" : (parts.shift() as string));
   const options = parseOptions(parts);
-  const [path, roll, format] = ["file", "roll", "format"].map((name) => options.get(name));
-  if (roll !== undefined && path === undefined) refuse('The option "roll" needs a "file".');
+  const { file: path, roll, format } = options;
+  const fields = FIELDS.filter((field) => options[field]);
+  const output = path ? "file" : needsOutput && "console";
 
-  const appenders: Config["appenders"] = {};
-  const filters: Config["filters"] = {};
-  if (path !== undefined)
-    appenders[`${prefix}file`] = { type: "file", path, format, rotate: roll && { size: roll } };
-  else if (needsOutput) appenders[`${prefix}console`] = { type: "console", format };
-  for (const field of ["category", "keyword"]) {
-    if (options.has(field))
-      filters[prefix + field] = { type: "byField", key: field, values: options.get(field) };
+  layer.clear((_, name) => [...fields, output].some((declared) => name === prefix + declared));
+  for (const item of items) addRule(layer, item);
+  for (const field of fields) {
+    layer.define("filter", prefix + field, [options[field]], () => byField(field, options[field] as string));
+    layer.manager.filter(prefix + field).connect("*");
   }
-  const connect = Object.keys({ ...appenders, ...filters });
-  return { appenders, filters, rules: connect.length > 0 ? [...rules, { logs: "*", connect }] : rules };
+  if (!output) return;
+  layer.define("appender", prefix + output, [path, roll, format, directory], () =>
+    open({ path, roll, format, directory }),
+  );
+  layer.manager.appender(prefix + output).connect("*");
 }

@@ -1,7 +1,7 @@
 // The state that logs and their manager share. Other copies of patchlog, older and newer, use the same
 // object through the slot, so its shape may grow but never change under the same slot name.
 import type { ErrorCode } from "./errors.js";
-import { SEVERITY } from "./levels.js";
+import { LEVELS } from "./levels.js";
 import type { Entry, Fields, Site } from "./types.js";
 
 /** A call site known at build time, or the function whose caller is the site. */
@@ -71,8 +71,8 @@ export interface Hub {
   readonly cache: Cache;
   route(name: string): Route;
   report(code: ErrorCode, message: string): void;
-  /** The default manager, once `patchlog` is loaded. */
-  manager?: unknown;
+  /** What runs the default manager, once `patchlog` is loaded. */
+  owner?: unknown;
 }
 
 /** A context that lasts while `fn` runs, and so not across `await`. */
@@ -99,7 +99,7 @@ export const createHub = (): Hub =>
     thread: 0,
     depth: 0,
     nested: 0,
-    levels: new Map<string, number>(Object.entries(SEVERITY)),
+    levels: new Map(LEVELS),
     methods: {},
     context: syncContext(),
     cache: { items: [] as Cached[], bytes: 0, maxEntries: 10_000, ms: 5000 },

@@ -16,3 +16,6 @@ export const SEVERITY = {
   error: ERROR,
   fatal: FATAL,
 };
+
+/** The same, for looking up a name that may be anything. */
+export const LEVELS: ReadonlyMap<string, number> = new Map(Object.entries(SEVERITY));

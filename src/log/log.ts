@@ -15,8 +15,11 @@ const MAX_NESTED_CALLS = 1000;
 export interface SitedLog extends Log {
   /** `at`, with the call site. */
   $at(origin: Origin | undefined, level: string, ...args: unknown[]): void;
-  /** The same log, with the call site for `scope`, `assert` and `check`. */
-  $from(origin: Origin): Log;
+  /** This log if the level is enabled, to start an optional chain. */
+  $if(level: string): SitedLog | undefined;
+  scope<T>(name: string, fn: () => T, origin?: Origin): T;
+  assert(condition: unknown, message: string, fields?: object, origin?: Origin): void;
+  check<T>(condition: T, message: string, fields?: object, origin?: Origin): T;
 }
 
 /** A name and its route as of `epoch`. Shared by a log and all that `with` makes of it. */
@@ -59,9 +62,8 @@ export function createGetLog(hub: Hub): (name: string) => Log {
     // Private, so that logging an object that holds a log does not spill the wiring.
     readonly #cell: Cell;
     readonly #bound: Fields | undefined;
-    readonly #origin: Origin | undefined;
 
-    constructor(cell: Cell, bound?: Fields, origin?: Origin) {
+    constructor(cell: Cell, bound?: Fields) {
       const method = (level: string, severity: number): LogMethod => {
         const write: LogMethod = (...args) => {
           if (severity >= routeOf(cell).min) this.#emit(level, severity, write, ...args);
@@ -70,7 +72,6 @@ export function createGetLog(hub: Hub): (name: string) => Log {
       };
       this.#cell = cell;
       this.#bound = bound;
-      this.#origin = origin;
       this.name = cell.name;
       this.trace = method("trace", TRACE);
       this.debug = method("debug", DEBUG);
@@ -125,8 +126,8 @@ export function createGetLog(hub: Hub): (name: string) => Log {
       return `[Log ${this.name}]`;
     }
 
-    $from(origin: Origin): Log {
-      return new NamedLog(this.#cell, this.#bound, origin);
+    $if(level: string): SitedLog | undefined {
+      return this.isEnabled(level) ? this : undefined;
     }
 
     isEnabled(level: string): boolean {
@@ -144,12 +145,11 @@ export function createGetLog(hub: Hub): (name: string) => Log {
       });
     }
 
-    scope<T>(name: string, fn: () => T): T {
+    scope<T>(name: string, fn: () => T, origin: Origin = this.scope): T {
       if (!this.isEnabled("debug")) return fn();
       const context = hub.context.getStore();
       const depth = context?.depth ?? 0;
       const fields = { category: "scope", scope: name, depth };
-      const origin = this.#origin ?? this.scope;
       this.$at(origin, "debug", `enter ${name}`, fields);
       const start = performance.now();
       const exit = (failure?: Fields): void => {
@@ -178,14 +178,14 @@ export function createGetLog(hub: Hub): (name: string) => Log {
       }
     }
 
-    assert(condition: unknown, message: string, fields?: object): void {
+    assert(condition: unknown, message: string, fields?: object, origin: Origin = this.assert): void {
       if (condition) return;
-      this.$at(this.#origin ?? this.assert, "error", message, fields);
+      this.$at(origin, "error", message, fields);
       throw new PatchlogError("ASSERTION_FAILED", message);
     }
 
-    check<T>(condition: T, message: string, fields?: object): T {
-      if (!condition) this.$at(this.#origin ?? this.check, "error", message, fields);
+    check<T>(condition: T, message: string, fields?: object, origin: Origin = this.check): T {
+      if (!condition) this.$at(origin, "error", message, fields);
       return condition;
     }
 

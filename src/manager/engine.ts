@@ -118,11 +118,9 @@ export class Engine implements RouteHost {
     this.#closeUnused(before);
   }
 
-  /** Closes outputs that were made for a change that did not happen. */
-  discard(outputs: readonly Output[]): void {
-    this.#closeUnused(
-      new Map(outputs.map((output) => [output, this.createTally("An output that was never used")])),
-    );
+  /** Closes an output that was made for a change that did not happen. */
+  discard(output: Output): void {
+    this.#closeUnused(new Map([[output, this.createTally("An output that was never used")]]));
   }
 
   flush(reason: "flush" | "shutdown", ms: number): Promise<boolean> {

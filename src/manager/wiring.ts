@@ -15,7 +15,7 @@ interface Registered {
   readonly configured?: {
     readonly layer: Layer;
     /** What it was made from, to tell whether a reload changes it. */
-    readonly recipe: unknown;
+    readonly recipe: readonly unknown[];
     /** The part that code registered under the same name, which stays open and comes back after it. */
     readonly hides: Part | undefined;
   };

@@ -1,4 +1,4 @@
-import { stringsOf } from "../formats/format.js";
+import { stringsOf } from "../formats/encoder.js";
 import { compileTemplate } from "../formats/template.js";
 import { expect } from "../log/options.js";
 import { type Modifier, TRAITS } from "../log/parts.js";

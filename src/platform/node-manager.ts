@@ -1,9 +1,12 @@
-import { Configurator } from "../config/configurator.js";
+import { resolve } from "node:path";
+import { toConsole } from "../appenders/console.js";
+import { toFile } from "../appenders/file/index.js";
+import { Configurator, type StringPlatform } from "../config/configurator.js";
+import { type ConfigPlatform, configFunctions } from "../config/configure.js";
 import { type LoadOptions, loadConfig } from "../config/file/load.js";
-import { NODE_TYPES } from "../config/node-types.js";
+import { nodeTypes } from "../config/node-types.js";
 import type { ConfigFunctions } from "../config/types.js";
-import type { Engine } from "../manager/engine.js";
-import { createCoreManager, isolatedEngine } from "../manager/manager.js";
+import { isolatedEngine } from "../manager/manager.js";
 import type { CoreManager, ManagerOptions } from "../manager/types.js";
 import { nodePlatform } from "./node.js";
 
@@ -13,19 +16,22 @@ export interface Manager extends CoreManager, ConfigFunctions {
   loadConfig(path: string | URL, options?: LoadOptions): Promise<void>;
 }
 
-export const configuratorOf = (engine: Engine): Configurator =>
-  new Configurator(engine, {
-    types: NODE_TYPES,
-    variables: () => process.env,
-    directory: () => process.cwd(),
-  });
+export const NODE_CONFIG: ConfigPlatform & StringPlatform = {
+  types: nodeTypes,
+  variables: () => process.env,
+  directory: () => process.cwd(),
+  open: ({ path, roll, format, directory }) =>
+    path
+      ? toFile(resolve(directory, path), { format, rotate: roll ? { size: roll } : undefined })
+      : toConsole({ format }),
+};
 
 export const managerOf = (configurator: Configurator): Manager => ({
-  ...createCoreManager(configurator.engine),
-  ...configurator.functions(),
-  loadConfig: (path, options) => loadConfig(configurator, path, options),
+  ...configurator.manager,
+  ...configFunctions(configurator, NODE_CONFIG),
+  loadConfig: (path, options) => loadConfig(configurator, NODE_CONFIG, path, options),
 });
 
 /** Makes a manager that shares nothing with the default one. */
 export const createManager = (options?: ManagerOptions): Manager =>
-  managerOf(configuratorOf(isolatedEngine(nodePlatform(), options)));
+  managerOf(new Configurator(isolatedEngine(nodePlatform(), options), NODE_CONFIG));

@@ -119,10 +119,8 @@ describe("a bad configuration", () => {
     const error = thrownBy(() => configure({ appenders, rules: [{ logs: "*", conect: "a" }] }));
     expect(error.code).toBe("INVALID_CONFIG");
     expect(linesOf(error.message)).toEqual([
-      expect.stringMatching(/^configure\(\): appenders\.c\.type: No type named "fiel"\. Did you mean "file"/),
-      expect.stringMatching(
-        /^configure\(\): rules\[0\]\.conect: Unknown key "conect"\. Did you mean "connect"/,
-      ),
+      expect.stringMatching(/^configure: appenders\.c\.type: No type named "fiel"\. Did you mean "file"/),
+      expect.stringMatching(/^configure: rules\[0\]\.conect: Unknown key "conect"\. Did you mean "connect"/),
     ]);
     expect([existsSync(project.path("a.log")), factory.mock.calls, explain("x").level]).toEqual([
       false,

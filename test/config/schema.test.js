@@ -1,8 +1,9 @@
 import Ajv from "ajv";
 import { expect, test } from "vitest";
 import schema from "../../schema.json";
+import { Configurator } from "../../src/config/configurator.ts";
 import { Installation } from "../../src/config/install.ts";
-import { NODE_TYPES } from "../../src/config/node-types.ts";
+import { nodeTypes } from "../../src/config/node-types.ts";
 import { isolatedEngine } from "../../src/manager/manager.ts";
 import { nodePlatform } from "../../src/platform/node.ts";
 
@@ -10,15 +11,18 @@ const bySchema = new Ajv({ strictTypes: false }).compile(schema);
 
 function problemsOf(config) {
   const settings = {
-    layer: 1,
-    builtIn: NODE_TYPES,
+    builtIn: nodeTypes(),
     defined: new Map(),
     variables: {},
     directory: ".",
     dry: true,
     warn() {},
   };
-  return new Installation(isolatedEngine(nodePlatform(), { cache: false }), settings, config).problems;
+  const problems = [];
+  new Configurator(isolatedEngine(nodePlatform(), { cache: false })).trial((layer) => {
+    problems.push(...new Installation(layer, settings, config).problems);
+  });
+  return problems;
 }
 
 /** Every key of every type. */
@@ -93,7 +97,7 @@ function* mutations(value, path = "") {
 
 test("the sample has every key of every type, and both accept it", () => {
   const parts = { ...FULL.appenders, ...FULL.modifiers, ...FULL.filters };
-  for (const [name, { shape }] of Object.entries(NODE_TYPES)) {
+  for (const [name, { shape }] of Object.entries(nodeTypes())) {
     expect(Object.keys(parts[name]), name).toEqual(expect.arrayContaining(Object.keys(shape)));
   }
   expect([bySchema(FULL), problemsOf(FULL)]).toEqual([true, []]);

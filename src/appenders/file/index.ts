@@ -1,7 +1,8 @@
 import { lstatSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { encoderFor, type Format } from "../../formats/format.js";
+import type { Format } from "../../formats/encoder.js";
+import { encoderFor } from "../../formats/format.js";
 import { PatchlogError } from "../../log/errors.js";
 import { checkBoolean, checkOptions, expect } from "../../log/options.js";
 import { type BuiltInOutput, type OutputObject, TRAITS } from "../../log/parts.js";

@@ -1,12 +1,11 @@
 // One line of input, as an entry if it is one of patchlog's, pino's or bunyan's.
-import { findLevel } from "../../config/readers.js";
+import { findLevel } from "../../config/spelling.js";
 import { memoize } from "../../formats/memo.js";
-import { INFO, SEVERITY } from "../../log/levels.js";
+import { INFO, LEVELS } from "../../log/levels.js";
 import { isRecord } from "../../log/options.js";
 import type { Entry, Fields, Site } from "../../log/types.js";
 import { isObject, MAX_DEPTH, put } from "../../log/values.js";
 
-export const LEVELS: ReadonlyMap<string, number> = new Map(Object.entries(SEVERITY));
 const NAMES = new Map([...LEVELS].map(([name, severity]) => [severity, name]));
 
 const levelNamed = memoize((word) => findLevel(LEVELS, word) ?? word);

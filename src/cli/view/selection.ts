@@ -1,9 +1,10 @@
-import { findLevel } from "../../config/readers.js";
+import { findLevel } from "../../config/spelling.js";
 import { memoize } from "../../formats/memo.js";
+import { LEVELS } from "../../log/levels.js";
 import { checkLevel, describe, fail, failPattern } from "../../log/options.js";
 import type { Entry } from "../../log/types.js";
 import { parseSelection } from "../../rules/selection.js";
-import { hasSeverity, LEVELS } from "./record.js";
+import { hasSeverity } from "./record.js";
 
 const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 

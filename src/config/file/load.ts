@@ -2,10 +2,9 @@ import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { attempt } from "../../appenders/file/open-file.js";
-import { PatchlogError } from "../../log/errors.js";
 import { checkBoolean, checkOptions, expect } from "../../log/options.js";
-import { messageOf } from "../../log/values.js";
 import type { Configurator } from "../configurator.js";
+import { type ConfigPlatform, prepare } from "../configure.js";
 import { parseText, readText } from "./read.js";
 
 export interface LoadOptions {
@@ -19,7 +18,7 @@ const POLL_MS = 100;
  * Calls `changed` once the file has changed and then stayed the same for one poll, so not in the middle of a
  * save. Polling the path sees rename-overs and swapped links, which a watch on the file or its folder can miss.
  */
-function poll(path: string, changed: () => Promise<void>): () => void {
+function poll(path: string, changed: () => Promise<unknown>): () => void {
   let [seen, handled, busy] = ["", "", false];
   const timer = setInterval(async () => {
     const stats = attempt(() => statSync(path));
@@ -36,6 +35,7 @@ function poll(path: string, changed: () => Promise<void>): () => void {
 
 export async function loadConfig(
   configurator: Configurator,
+  platform: ConfigPlatform,
   file: string | URL,
   options?: LoadOptions,
 ): Promise<void> {
@@ -56,21 +56,16 @@ export async function loadConfig(
     const text = readText(path);
     if (text === current) return true;
     const { config, source } = await parseText(path, text);
-    if (stopped || !configurator.replace(config, source, request)) return false;
+    if (stopped || !configurator.replace(prepare(configurator, platform, config, source), request))
+      return false;
     current = text;
     return true;
   };
   if (!(await load()) || !watch) return;
 
-  const reload = async (): Promise<void> => {
-    try {
-      await load();
-    } catch (cause) {
-      const message = `Kept the last good configuration. ${messageOf(cause)}`;
-      configurator.engine.failures.report(new PatchlogError("INVALID_CONFIG", message, { cause }));
-    }
-  };
-  const stopPolling = poll(path, reload);
+  const stopPolling = poll(path, () =>
+    load().catch((cause) => configurator.report("Kept the last good configuration.", cause)),
+  );
   configurator.stopWatching = () => {
     stopped = true;
     stopPolling();

@@ -1,0 +1,46 @@
+import { plainEncoderFor, stringsOf } from "../formats/encoder.js";
+import { ERROR, INFO, WARN } from "../log/levels.js";
+import { checkOptions } from "../log/options.js";
+import { type BuiltInOutput, type OutputObject, TRAITS } from "../log/parts.js";
+import { escapeControls } from "../log/text.js";
+import type { Entry } from "../log/types.js";
+import { nativeConsole } from "./native-console.js";
+import { type ConsoleOptions, checkBuffer, severityOf } from "./options.js";
+
+/** `console.trace` would print a stack, so the lowest levels share `debug`. */
+const methodFor = (severity: number): "error" | "warn" | "info" | "debug" =>
+  severity >= ERROR ? "error" : severity >= WARN ? "warn" : severity >= INFO ? "info" : "debug";
+
+/** Logged text goes in as arguments, never as the format, where `%c` or `%o` would have an effect. */
+function liveArguments({ log, msg, fields, site }: Entry): unknown[] {
+  const text = msg.split("\n").map(escapeControls).join("\n    ");
+  const args: unknown[] = ["%c%s%c %s", "color:#6c7fd8", escapeControls(log), "", text];
+  if (Object.keys(fields).length > 0) args.push(fields);
+  if (site) args.push(escapeControls(`(${site.file}:${site.line}:${site.column})`));
+  return args;
+}
+
+/**
+ * An output to the browser's console, through the method that matches the level. Fields are passed as live
+ * objects, unless a `format` other than `"pretty"` is given. `stderr` and `buffer` have no effect here.
+ */
+export function toConsole(options?: ConsoleOptions): OutputObject {
+  const {
+    format = "pretty",
+    stderr,
+    buffer,
+  } = checkOptions("toConsole()", options, ["format", "stderr", "buffer"]);
+  checkBuffer("toConsole()", buffer);
+  if (stderr !== undefined) severityOf(stderr);
+  const encoder = format === "pretty" ? undefined : plainEncoderFor(format);
+  const render = encoder && stringsOf((entry, out) => encoder.share(entry, out));
+  const output: BuiltInOutput = {
+    [TRAITS]: { site: encoder?.site },
+    write: (entry) =>
+      nativeConsole(
+        methodFor(entry.severity),
+        render ? ["%s", render(entry).slice(0, -1)] : liveArguments(entry),
+      ),
+  };
+  return output;
+}

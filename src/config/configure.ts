@@ -1,0 +1,55 @@
+// `configure` and `defineType`, apart from the manager so that a bundle that calls neither can leave them out.
+import { checkFunction, describe, fail } from "../log/options.js";
+import type { TypeTable } from "./builtin-types.js";
+import type { Configurator, Install } from "./configurator.js";
+import { Installation } from "./install.js";
+import { configError, type Source } from "./problem.js";
+import type { Context } from "./readers.js";
+import { findName } from "./spelling.js";
+import type { ConfigFunctions, TypeFactory } from "./types.js";
+
+/** What the object form needs from the runtime. */
+export interface ConfigPlatform {
+  types(): TypeTable;
+  variables(): Context["variables"];
+  /** The folder that relative paths start from, where there is no file. */
+  directory(): string;
+}
+
+/** Validates by a trial run that opens nothing, and gives the real installation. */
+export function prepare(
+  configurator: Configurator,
+  platform: ConfigPlatform,
+  config: unknown,
+  source: Source,
+): Install {
+  const settings = {
+    builtIn: platform.types(),
+    defined: configurator.types,
+    variables: platform.variables(),
+    directory: source.directory,
+  };
+  const installer =
+    (dry: boolean): Install =>
+    (layer) => {
+      const { problems } = new Installation(layer, { ...settings, dry }, config);
+      if (problems.length > 0) throw configError(source, problems);
+    };
+  configurator.trial(installer(true));
+  return installer(false);
+}
+
+export const configFunctions = (configurator: Configurator, platform: ConfigPlatform): ConfigFunctions => ({
+  configure(config) {
+    const source = { name: "configure", directory: platform.directory() };
+    if (typeof config === "string") configurator.replaceWithString(config);
+    else configurator.replace(prepare(configurator, platform, config, source));
+  },
+  defineType(name, factory) {
+    if (typeof name !== "string" || name.trim() !== name || name === "") {
+      fail(`The name of a type must be a word; got ${describe(name)}.`, "INVALID_NAME");
+    }
+    if (findName(Object.keys(platform.types()), name)) fail(`"${name}" is a built-in type.`, "NAME_TAKEN");
+    configurator.types.set(name, checkFunction(`The factory of type "${name}"`, factory) as TypeFactory);
+  },
+});

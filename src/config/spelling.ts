@@ -1,0 +1,14 @@
+// Names as people write them.
+
+/** The one of `names` that `word` is: exactly, or else in another letter case. */
+export function findName(names: Iterable<string>, word: string): string | undefined {
+  const all = [...names];
+  return all.includes(word) ? word : all.find((name) => name.toLowerCase() === word.toLowerCase());
+}
+
+/** The level that is meant by `word`, such as `WARN` or `Warning`. */
+export const findLevel = (levels: ReadonlyMap<string, number>, word: string): string | undefined =>
+  findName(levels.keys(), word) ?? (/^warning$/i.test(word) ? "warn" : undefined);
+
+/** The name of a format, or else the text as it is, which is then a template. */
+export const findFormat = (text: string): string => findName(["json", "text", "pretty"], text.trim()) ?? text;

@@ -1,0 +1,113 @@
+// Every format but `pretty`, which a browser bundle can do without.
+import { describe, expect, fail, suggest } from "../log/options.js";
+import type { Entry } from "../log/types.js";
+import { TRUNCATED } from "../log/values.js";
+import { Bytes } from "./bytes.js";
+import { encodeJson } from "./json.js";
+import { memoize } from "./memo.js";
+import { compileTemplate } from "./template.js";
+import { encodeText } from "./text.js";
+
+/** How an entry is written: by name, by a template such as `"{time} {level} {msg}"`, or by a function. */
+export type Format = "json" | "text" | "pretty" | (string & {}) | ((entry: Entry) => string);
+
+type Encode = (entry: Entry, out: Bytes) => void;
+
+/** A format at work. Outputs with the same format share one, so that an entry is formatted once for all. */
+export class Encoder {
+  /** Whether the format shows the call site. */
+  readonly site: boolean;
+  readonly #encode: Encode;
+  #lastEntry: Entry | undefined;
+  #lastOut: Bytes | undefined;
+  #lastArray: Uint8Array | undefined;
+  #lastStart = 0;
+  #lastEnd = 0;
+
+  constructor(encode: Encode, site = false) {
+    this.#encode = encode;
+    this.site = site;
+  }
+
+  /** Appends an entry and its newline to `out`, or throws and appends nothing. */
+  encode(entry: Entry, out: Bytes): void {
+    const start = out.length;
+    out.beginEntry();
+    try {
+      this.#encode(entry, out);
+    } catch (error) {
+      out.length = start;
+      throw error;
+    }
+  }
+
+  /**
+   * Like `encode`, but copies the bytes if the same entry has just gone to another buffer. So nothing
+   * else may write to a buffer that is given here.
+   */
+  share(entry: Entry, out: Bytes): void {
+    if (entry === this.#lastEntry && out !== this.#lastOut) {
+      out.append((this.#lastArray as Uint8Array).subarray(this.#lastStart, this.#lastEnd));
+      return;
+    }
+    const start = out.length;
+    this.#lastEntry = undefined;
+    this.encode(entry, out);
+    this.#lastEntry = entry;
+    this.#lastOut = out;
+    this.#lastArray = out.array;
+    this.#lastStart = start;
+    this.#lastEnd = out.length;
+  }
+}
+
+/** `reset` goes before the marker of text that was cut, to end a colour. */
+export function fromStrings(render: (entry: Entry) => string, reset = ""): Encoder {
+  return new Encoder((entry, out) => {
+    const text = render(entry);
+    if (typeof text !== "string")
+      throw new TypeError(`the format function returned ${describe(text)}, not a string`);
+    let end = text.length;
+    while (end > 0 && text[end - 1] === "\n") end--;
+    if (!out.utf8(text.slice(0, end))) out.ascii(reset + TRUNCATED);
+    out.byte(0x0a);
+  });
+}
+
+const compile = memoize((format) => {
+  if (format === "json" || format === "text") return new Encoder(format === "json" ? encodeJson : encodeText);
+  if (!format.includes("{")) {
+    const hint = suggest(format, ["json", "text", "pretty"]);
+    fail(`No format named ${describe(format)}. ${hint} A template has placeholders, as in "{level} {msg}".`);
+  }
+  const { encode, site } = compileTemplate(format);
+  return new Encoder(encode, site);
+});
+
+const functionEncoders = new WeakMap<object, Encoder>();
+
+export function plainEncoderFor(format: Format): Encoder {
+  if (typeof format === "function") {
+    const encoder = functionEncoders.get(format) ?? fromStrings(format);
+    functionEncoders.set(format, encoder);
+    return encoder;
+  }
+  expect(typeof format === "string", "A format", "a name, a template or a function", format);
+  return compile(format);
+}
+
+/** Makes a function that gives the text that `encode` writes. */
+export function stringsOf(encode: Encode): (entry: Entry) => string {
+  let idle: Bytes | undefined;
+  return (entry) => {
+    // A getter may log while its own entry is being formatted, and then needs a buffer of its own.
+    const out = idle ?? new Bytes();
+    idle = undefined;
+    out.beginEntry();
+    encode(entry, out);
+    const text = out.toString();
+    out.clear();
+    idle = out;
+    return text;
+  };
+}

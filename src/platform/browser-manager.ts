@@ -1,0 +1,41 @@
+import { toConsole } from "../appenders/browser-console.js";
+import { nativeConsole } from "../appenders/native-console.js";
+import { portableTypes } from "../config/builtin-types.js";
+import { Configurator, type StringPlatform } from "../config/configurator.js";
+import { type ConfigPlatform, configFunctions } from "../config/configure.js";
+import type { ConfigFunctions } from "../config/types.js";
+import { fail } from "../log/options.js";
+import { escapeControls } from "../log/text.js";
+import { isolatedEngine } from "../manager/manager.js";
+import type { Platform } from "../manager/platform.js";
+import type { CoreManager, ManagerOptions } from "../manager/types.js";
+
+/** A set of logs with its own rules, and the functions that wire and run it. */
+export interface Manager extends CoreManager, ConfigFunctions {}
+
+export const browserPlatform = (): Platform => ({
+  thread: 0,
+  fallback: toConsole(),
+  warn: (message) => nativeConsole("error", ["patchlog: %s", escapeControls(message)]),
+  shortenPath: (file) => file,
+});
+
+export const BROWSER_STRINGS: StringPlatform = {
+  directory: () => "",
+  open: ({ path, format }) => (path ? fail("A browser has no files.") : toConsole({ format })),
+};
+
+const BROWSER_CONFIG: ConfigPlatform = {
+  types: () => portableTypes(toConsole),
+  variables: () => ({}),
+  directory: () => "",
+};
+
+export const managerOf = (configurator: Configurator): Manager => ({
+  ...configurator.manager,
+  ...configFunctions(configurator, BROWSER_CONFIG),
+});
+
+/** Makes a manager that shares nothing with the default one. */
+export const createManager = (options?: ManagerOptions): Manager =>
+  managerOf(new Configurator(isolatedEngine(browserPlatform(), options), BROWSER_STRINGS));

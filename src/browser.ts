@@ -3,5 +3,5 @@ import "./platform/browser-default.js";
 
 export { toConsole } from "./appenders/browser-console.js";
 export * from "./common.js";
-export { configure, defineType } from "./platform/browser-default.js";
+export { captureConsole, configure, defineType } from "./platform/browser-default.js";
 export { createManager, type Manager } from "./platform/browser-manager.js";

@@ -1,11 +1,13 @@
 // The exports that are the same on every platform.
 export { type MemoryOptions, type MemoryOutput, toMemory } from "./appenders/memory.js";
+export { toOpenTelemetry } from "./appenders/opentelemetry.js";
 export type { ConsoleOptions } from "./appenders/options.js";
 export type { Config, TypeFactory } from "./config/types.js";
 export type { Format } from "./formats/encoder.js";
 export { createFormatter } from "./formats/format.js";
 export { type Hexdump, hexdump } from "./formats/hexdump.js";
 export * from "./functions.js";
+export { asPino, type PinoLogger } from "./integrations/as-pino.js";
 export { type ErrorCode, PatchlogError } from "./log/errors.js";
 export { getLog } from "./log/index.js";
 export {

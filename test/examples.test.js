@@ -52,3 +52,18 @@ test("a library works with and without patchlog in the application", async () =>
   });
   expect([routed.stdout.match(/DEBUG|WARN/g), routed.stderr]).toEqual([["DEBUG", "WARN", "DEBUG"], ""]);
 });
+
+test("Fastify's lines carry the request's id, and no secret", async () => {
+  const { stdout, stderr } = await example("fastify.js");
+  expect(stdout).toMatch(
+    /incoming request[\s\S]*looking up order 7 +reqId=req-1\n.* db +query +reqId=req-1 rows=1\n.*request completed/,
+  );
+  expect([stdout.includes("hunter2"), stderr]).toEqual([false, ""]);
+});
+
+test("the collector gets entries, with a trace id inside a span", async () => {
+  expect(linesOf((await example("opentelemetry.js")).stdout)).toEqual([
+    "collector got info from shop.checkout: ready (trace none)",
+    expect.stringMatching(/^collector got error from shop\.checkout: payment failed \(trace [0-9a-f]{32}\)$/),
+  ]);
+});

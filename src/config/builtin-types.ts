@@ -1,5 +1,7 @@
 // The `type`s that every platform has.
+
 import { toMemory } from "../appenders/memory.js";
+import { toOpenTelemetry } from "../appenders/opentelemetry.js";
 import type { ConsoleOptions } from "../appenders/options.js";
 import { checkInteger, checkMs, fail, isRecord } from "../log/options.js";
 import { isOutput, type Output } from "../log/parts.js";
@@ -67,12 +69,29 @@ const expression: Reader<RegExp> = (value, context) => {
 const textOrNumber: Reader<string> = (value, context) =>
   Number.isInteger(value) || typeof value === "boolean" ? String(value) : text(value, context);
 
+/** The provider given to `logs.setGlobalLoggerProvider`, from where version 1 of OpenTelemetry's API keeps it. */
+function globalProvider(): unknown {
+  const slots = globalThis as unknown as Record<symbol, ((version: number) => unknown) | undefined>;
+  const advice = "Call logs.setGlobalLoggerProvider() before loading this configuration.";
+  return (
+    slots[Symbol.for("io.opentelemetry.js.api.logs")]?.(1) ??
+    fail(`There is no global LoggerProvider. ${advice}`)
+  );
+}
+
 export const portableTypes = (toConsole: (options: ConsoleOptions) => Output): TypeTable => ({
   console: builtIn("appender", { format, stderr: severity, buffer }, [], (options) =>
     toConsole(options as never),
   ),
   memory: builtIn("appender", { entries: integer(1), bytes: size, dumpOn }, [], (options) =>
     toMemory(options as never),
+  ),
+  opentelemetry: builtIn(
+    "appender",
+    { provider: (value) => value },
+    [],
+    ({ provider = globalProvider() }) => toOpenTelemetry(provider as never),
+    ({ provider }) => provider === undefined || toOpenTelemetry(provider as never),
   ),
   redact: builtIn("modifier", { keys: list(text), patterns: list(expression) }, [], redact),
   prefix: builtIn("modifier", { template: verbatim }, ["template"], ({ template }) => prefix(template)),

@@ -1,11 +1,14 @@
 // The `type`s on Node.
+import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { toConsole } from "../appenders/console.js";
 import { checkFile, type FileOptions, toFile } from "../appenders/file/index.js";
+import { toParent } from "../appenders/parent/index.js";
 import { toStream, type WritableLike } from "../appenders/stream.js";
+import { FACILITIES, type SyslogOptions, toSyslog } from "../appenders/syslog/index.js";
 import { expect, fail, isRecord } from "../log/options.js";
 import { buffer, builtIn, integer, portableTypes, type TypeTable } from "./builtin-types.js";
-import { checked, flag, format, mapping, oneOf, type Reader, size, text } from "./readers.js";
+import { checked, flag, format, mapping, oneOf, type Read, type Reader, size, text } from "./readers.js";
 
 const path: Reader<string> = (value, context) => {
   const given = text(value, context);
@@ -22,6 +25,29 @@ const rotate = mapping({ size, every: oneOf("hour", "day"), gzip: flag, keep });
 const stream: Reader = (value, context) =>
   isRecord(value) ? value : oneOf("stdout", "stderr")(value, context);
 
+const facility: Reader = (value, context) =>
+  typeof value === "number" ? value : oneOf(...FACILITIES)(value, context);
+
+const SYSLOG = {
+  host: text,
+  port: integer(1, 65_535),
+  protocol: oneOf("udp", "tcp", "tls"),
+  facility,
+  appName: text,
+  maxBytes: size,
+  enterpriseId: integer(1),
+  tls: mapping({ ca: path, cert: path, key: path, servername: text }),
+};
+
+/** In a configuration, certificates and keys are paths. `load` gives the content of each. */
+function syslogWith({ tls, ...options }: Read<typeof SYSLOG>, load: (path: string) => string): unknown {
+  const loaded = Object.entries(tls ?? {}).map(([key, value]) => [
+    key,
+    key === "servername" ? value : load(value),
+  ]);
+  return toSyslog({ ...options, tls: tls && Object.fromEntries(loaded) } as SyslogOptions);
+}
+
 export const nodeTypes = (): TypeTable => ({
   ...portableTypes(toConsole),
   file: builtIn(
@@ -31,6 +57,14 @@ export const nodeTypes = (): TypeTable => ({
     ({ path, ...options }) => toFile(path, options as FileOptions),
     ({ path, ...options }) => checkFile(path, options as FileOptions),
   ),
+  syslog: builtIn(
+    "appender",
+    SYSLOG,
+    [],
+    (options) => syslogWith(options, (file) => readFileSync(file, "utf8")),
+    (options) => syslogWith(options, String),
+  ),
+  parent: builtIn("appender", {}, [], toParent, () => {}),
   stream: builtIn("appender", { stream, format }, ["stream"], ({ stream, ...options }) =>
     toStream(
       typeof stream === "string" ? process[stream as "stdout"] : (stream as WritableLike),

@@ -1,4 +1,15 @@
 import type { Fields } from "../log/types.js";
+import { isError, isObject } from "../log/values.js";
+
+/** An error again, if `value` is one as JSON holds it. pino's serializer calls the name `type`. */
+export function reviveError(value: unknown): unknown {
+  const { type, ...rest } =
+    isObject(value) && typeof (value as Fields).stack === "string" ? (value as Fields) : ({} as Fields);
+  if (typeof rest.message !== "string" || isError(value)) return value;
+  const fields =
+    rest.name === undefined && typeof type === "string" ? { name: type, ...rest } : { ...(value as Fields) };
+  return Object.setPrototypeOf(fields, Error.prototype);
+}
 
 /** An error taken apart for display. */
 export interface ErrorParts {

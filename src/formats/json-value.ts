@@ -44,7 +44,7 @@ export function writeCutMarker(out: Bytes): void {
 }
 
 /** Items are written with a comma in front of each. The first comma then becomes the opening bracket. */
-function enclose(out: Bytes, start: number, open: number, close: number): void {
+export function enclose(out: Bytes, start: number, open: number, close: number): void {
   if (out.length === start) out.byte(open);
   else out.array[start] = open;
   out.byte(close);

@@ -1,13 +1,13 @@
-import type { Entry, Site } from "../log/types.js";
+import type { Entry, Fields, Site } from "../log/types.js";
 import { freeKey, isMethod, read, TRUNCATED } from "../log/values.js";
 import { type Bytes, type Piece, toPiece } from "./bytes.js";
-import { writeCutMarker, writeJson, writeKey } from "./json-value.js";
+import { enclose, writeCutMarker, writeJson, writeKey } from "./json-value.js";
 import { memoizeHead } from "./memo.js";
 import { JSON_ESCAPES, quote, writeEscaped } from "./strings.js";
 import { createIsoTime } from "./time.js";
 
 /** The keys of a JSON line that are not fields. */
-export const isReserved = (key: string): boolean =>
+const isReserved = (key: string): boolean =>
   key === "time" ||
   key === "level" ||
   key === "logger" ||
@@ -55,16 +55,28 @@ export function encodeJson(entry: Entry, out: Bytes): void {
     writeKey(out, "thread");
     out.number(entry.thread);
   }
+  writeMembers(out, fields, true);
+  out.ascii("}\n");
+}
+
+/** Writes each field with a comma in front. With `inLine`, those that clash with a line's own keys are renamed. */
+function writeMembers(out: Bytes, fields: Fields, inLine: boolean): void {
   let marked = false;
   for (const key of Object.keys(fields)) {
     const value = read(fields, key);
     if (value === undefined || isMethod(key, value)) continue;
-    if (!out.beginField() || !writeKey(out, isReserved(key) ? freeKey(fields, key) : key)) {
+    if (!out.beginField() || !writeKey(out, inLine && isReserved(key) ? freeKey(fields, key) : key)) {
       if (!marked) writeCutMarker(out);
       break;
     }
     marked ||= key === TRUNCATED;
     writeJson(out, value);
   }
-  out.ascii("}\n");
+}
+
+/** The fields of an entry as an object of their own. */
+export function writeFields(out: Bytes, fields: Fields): void {
+  const start = out.length;
+  writeMembers(out, fields, false);
+  enclose(out, start, 0x7b, 0x7d);
 }

@@ -5,6 +5,8 @@ const INTERVAL_MS = 1000;
 /** Makes a function that passes messages to `print` at most once a second, and counts the ones between. */
 export function createAlarm(print: (message: string) => void): (message: string) => void {
   let quietUntil = 0;
+  // Once the process is ending there is no later moment, so a few messages need not wait.
+  let lastWords = 5;
   let held = 0;
   let latest = "";
   let cancel: (() => void) | undefined;
@@ -26,12 +28,16 @@ export function createAlarm(print: (message: string) => void): (message: string)
       speak();
     } else if (!cancel) {
       const timer = idleTimer(speak, wait);
-      // If the process is ending already, the hook runs before `cancel` is set, and the limit stands.
-      const cancelExit = atExit(() => cancel && speak());
+      let exiting = false;
+      const cancelExit = atExit(() => {
+        if (cancel) speak();
+        else exiting = true;
+      });
       cancel = () => {
         clearTimeout(timer);
         cancelExit();
       };
+      if (exiting && lastWords-- > 0) speak();
     }
   };
 }

@@ -110,6 +110,12 @@ export class Engine implements RouteHost {
     return this.startup.fallbackMin;
   }
 
+  /** Sends an entry that was made elsewhere, as if by its log. */
+  accept(entry: Entry): void {
+    const route = this.#route(entry.log);
+    if (entry.severity >= route.min) this.#asCall(() => route.send(entry));
+  }
+
   setFallback(output: Output): void {
     const before = this.#outputsInUse();
     this.#fallbackOutput = output;
@@ -137,7 +143,7 @@ export class Engine implements RouteHost {
       ...wiring,
       parts: wiring.parts.map((part) => (part.kind === "appender" ? { ...part, closed: true } : part)),
     }));
-    const closed = this.#closeUnused(before, ms);
+    const closed = this.#closeUnused(before, ms, "shutdown");
     // The flush waits for the closing too, so once it has succeeded `closed` has settled.
     return this.outputs.flush(this.#outputsInUse(), ms).then((flushed) => flushed && closed);
   }
@@ -156,8 +162,17 @@ export class Engine implements RouteHost {
         entry: { ...item.entry, thread },
         eager: { ...item.eager, thread },
       });
-    if (item.resume) item.resume(send);
-    else send();
+    this.#asCall(item.resume ? () => item.resume?.(send) : send);
+  }
+
+  /** Runs `send` as a log call would, so that what outputs log meanwhile counts as nested. */
+  #asCall(send: () => void): void {
+    if (this.hub.depth++ <= 1) this.hub.nested = 0;
+    try {
+      send();
+    } finally {
+      this.hub.depth--;
+    }
   }
 
   forward(name: string, entry: Entry): void {
@@ -194,8 +209,12 @@ export class Engine implements RouteHost {
     this.#closeUnused(this.#outputsInUse(previous.parts.filter(({ name }) => !shutDown.has(name))));
   }
 
-  #closeUnused(before: OutputSet, ms = DEFAULT_DEADLINE_MS): boolean | Promise<boolean> {
+  #closeUnused(
+    before: OutputSet,
+    ms = DEFAULT_DEADLINE_MS,
+    step: "close" | "shutdown" = "close",
+  ): boolean | Promise<boolean> {
     const inUse = this.#outputsInUse();
-    return this.outputs.close(new Map([...before].filter(([output]) => !inUse.has(output))), ms);
+    return this.outputs.close(new Map([...before].filter(([output]) => !inUse.has(output))), ms, step);
   }
 }

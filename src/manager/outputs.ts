@@ -33,13 +33,15 @@ function within(outcome: Outcome, ms: number, startTimer: typeof idleTimer): Out
   });
 }
 
-function call(output: Output, step: "flush" | "close", tally: Tally): Outcome {
+function call(output: Output, step: "flush" | "close" | "shutdown", tally: Tally): Outcome {
   const failed = (error: unknown): false => {
     tally.fail(error);
     return false;
   };
   try {
-    const result = typeof output === "function" ? undefined : output[step]?.();
+    if (typeof output === "function") return true;
+    const last = step === "shutdown" && traitsOf(output)?.shutdown;
+    const result = last ? last() : output[step === "flush" ? step : "close"]?.();
     return isThenable(result) ? Promise.resolve(result).then((ok) => ok !== false, failed) : result !== false;
   } catch (error) {
     return failed(error);
@@ -90,11 +92,11 @@ export class Outputs {
   }
 
   /** Flushes, then closes. An output that does not answer in `ms` is closed all the same. */
-  close(outputs: OutputSet, ms: number): Outcome {
+  close(outputs: OutputSet, ms: number, step: "close" | "shutdown"): Outcome {
     const closes = [...outputs].map(([output, tally]) =>
       andThen(within(this.#drain(output, tally), ms, idleTimer), (drained) => {
         // It may have been registered again while it drained.
-        const closed = this.#inUse(output) || within(call(output, "close", tally), ms, idleTimer);
+        const closed = this.#inUse(output) || within(call(output, step, tally), ms, idleTimer);
         return andThen(closed, (ok) => ok && drained);
       }),
     );

@@ -4,6 +4,8 @@ import { portableTypes } from "../config/builtin-types.js";
 import { Configurator, type StringPlatform } from "../config/configurator.js";
 import { type ConfigPlatform, configFunctions } from "../config/configure.js";
 import type { ConfigFunctions } from "../config/types.js";
+import { type ConsoleCapture, captureConsole } from "../integrations/capture-console.js";
+import { formatArguments } from "../integrations/printf.js";
 import { fail } from "../log/options.js";
 import { escapeControls } from "../log/text.js";
 import { isolatedEngine } from "../manager/manager.js";
@@ -11,7 +13,7 @@ import type { Platform } from "../manager/platform.js";
 import type { CoreManager, ManagerOptions } from "../manager/types.js";
 
 /** A set of logs with its own rules, and the functions that wire and run it. */
-export interface Manager extends CoreManager, ConfigFunctions {}
+export interface Manager extends CoreManager, ConfigFunctions, ConsoleCapture {}
 
 export const browserPlatform = (): Platform => ({
   thread: 0,
@@ -34,6 +36,7 @@ const BROWSER_CONFIG: ConfigPlatform = {
 export const managerOf = (configurator: Configurator): Manager => ({
   ...configurator.manager,
   ...configFunctions(configurator, BROWSER_CONFIG),
+  captureConsole: (name) => captureConsole(configurator.engine.hub, name, formatArguments),
 });
 
 /** Makes a manager that shares nothing with the default one. */

@@ -17,3 +17,7 @@ export const configure: Manager["configure"] = manager.configure;
 export const loadConfig: Manager["loadConfig"] = manager.loadConfig;
 /** Adds a `type` for configurations to use. */
 export const defineType: Manager["defineType"] = manager.defineType;
+/** Routes `console` calls into a log. */
+export const captureConsole: Manager["captureConsole"] = manager.captureConsole;
+/** Sends the entries of a worker or a forked child through the rules. */
+export const receiveFrom: Manager["receiveFrom"] = manager.receiveFrom;

@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { format } from "node:util";
 import { toConsole } from "../appenders/console.js";
 import { toFile } from "../appenders/file/index.js";
 import { Configurator, type StringPlatform } from "../config/configurator.js";
@@ -6,14 +7,18 @@ import { type ConfigPlatform, configFunctions } from "../config/configure.js";
 import { type LoadOptions, loadConfig } from "../config/file/load.js";
 import { nodeTypes } from "../config/node-types.js";
 import type { ConfigFunctions } from "../config/types.js";
+import { type ConsoleCapture, captureConsole } from "../integrations/capture-console.js";
+import { type MessageSource, receiveFrom } from "../integrations/receive.js";
 import { isolatedEngine } from "../manager/manager.js";
 import type { CoreManager, ManagerOptions } from "../manager/types.js";
 import { nodePlatform } from "./node.js";
 
 /** A set of logs with its own rules, and the functions that wire and run it. */
-export interface Manager extends CoreManager, ConfigFunctions {
+export interface Manager extends CoreManager, ConfigFunctions, ConsoleCapture {
   /** Like `configure`, from a YAML or JSON file. Relative paths in it start from the file's folder. */
   loadConfig(path: string | URL, options?: LoadOptions): Promise<void>;
+  /** Sends the entries from a worker's or forked child's `toParent` through the rules. Returns the undo function. */
+  receiveFrom(worker: MessageSource): () => void;
 }
 
 export const NODE_CONFIG: ConfigPlatform & StringPlatform = {
@@ -30,6 +35,8 @@ export const managerOf = (configurator: Configurator): Manager => ({
   ...configurator.manager,
   ...configFunctions(configurator, NODE_CONFIG),
   loadConfig: (path, options) => loadConfig(configurator, NODE_CONFIG, path, options),
+  receiveFrom: (worker) => receiveFrom(configurator.engine, worker),
+  captureConsole: (name) => captureConsole(configurator.engine.hub, name, format),
 });
 
 /** Makes a manager that shares nothing with the default one. */

@@ -53,6 +53,19 @@ const FULL = {
       filter: "sample",
       modifiers: [{ type: "truncate", length: 9 }],
     },
+    syslog: {
+      type: "syslog",
+      host: "h",
+      port: 514,
+      protocol: "tls",
+      facility: "local0",
+      appName: "a",
+      maxBytes: "2KB",
+      enterpriseId: 1,
+      tls: { ca: "a", cert: "b", key: "c", servername: "d" },
+    },
+    opentelemetry: { type: "opentelemetry" },
+    parent: { type: "parent" },
     memory: { type: "memory", entries: 5, bytes: "1MB", dumpOn: { level: "error", to: "file" } },
   },
   modifiers: {
@@ -98,15 +111,20 @@ function* mutations(value, path = "") {
 test("the sample has every key of every type, and both accept it", () => {
   const parts = { ...FULL.appenders, ...FULL.modifiers, ...FULL.filters };
   for (const [name, { shape }] of Object.entries(nodeTypes())) {
-    expect(Object.keys(parts[name]), name).toEqual(expect.arrayContaining(Object.keys(shape)));
+    // A provider is an object, which only code can give.
+    expect([...Object.keys(parts[name]), "provider"], name).toEqual(
+      expect.arrayContaining(Object.keys(shape)),
+    );
   }
   expect([bySchema(FULL), problemsOf(FULL)]).toEqual([true, []]);
 });
 
 test("the schema and the validator agree on every change of one value", () => {
   const disagreements = [...mutations(FULL)].filter(([, config]) => {
-    // Only the validator can know which levels exist.
-    const problems = problemsOf(config).filter(({ message }) => !/^No level named "/.test(message));
+    // Only the validator knows which levels exist, reads sizes, and relates one option to another.
+    const problems = problemsOf(config).filter(
+      ({ message }) => !/^(No level named "|The maxBytes of|The tls of)/.test(message),
+    );
     return bySchema(config) !== (problems.length === 0);
   });
   expect(disagreements.map(([change]) => change)).toEqual([]);

@@ -1,5 +1,6 @@
 // One line of input, as an entry if it is one of patchlog's, pino's or bunyan's.
 import { findLevel } from "../../config/spelling.js";
+import { reviveError } from "../../formats/error-text.js";
 import { memoize } from "../../formats/memo.js";
 import { INFO, LEVELS } from "../../log/levels.js";
 import { isRecord } from "../../log/options.js";
@@ -36,13 +37,8 @@ function timeOf(value: unknown): number {
 function reviveErrors(holder: Fields, depth: number): void {
   for (const [key, value] of Object.entries(holder)) {
     if (!isObject(value) || depth > MAX_DEPTH) continue;
-    const fields = value as Fields;
-    reviveErrors(fields, depth + 1);
-    if (typeof fields.stack !== "string" || typeof fields.message !== "string") continue;
-    // pino calls the name `type`.
-    const { type, ...rest } = fields;
-    const named = fields.name === undefined && typeof type === "string" ? { name: type, ...rest } : fields;
-    put(holder, key, Object.setPrototypeOf(named, Error.prototype));
+    reviveErrors(value as Fields, depth + 1);
+    put(holder, key, reviveError(value));
   }
 }
 

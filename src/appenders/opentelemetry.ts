@@ -1,0 +1,78 @@
+import { stringsOf } from "../formats/encoder.js";
+import { writeFields } from "../formats/json.js";
+import { memoize } from "../formats/memo.js";
+import { expect } from "../log/options.js";
+import { type BuiltInOutput, type OutputObject, TRAITS } from "../log/parts.js";
+import type { Entry, Fields } from "../log/types.js";
+import { freeKey, isError, MAX_ENTRY_BYTES, read, TRUNCATED } from "../log/values.js";
+
+/** The part of an OpenTelemetry `LoggerProvider` that patchlog uses. */
+export interface LoggerProviderLike {
+  getLogger(name: string): { emit(record: object): void };
+  forceFlush?(): Promise<unknown>;
+  shutdown?(): Promise<unknown>;
+}
+
+/** Each ten of ours is one of OpenTelemetry's ranges of four: `trace` is 1, `info` 9, `notice` 10 and `fatal` 21. */
+function severityNumber(severity: number): number {
+  const within = Math.min(Math.max(severity, 10), 69);
+  return 1 + 4 * Math.floor(within / 10 - 1) + Math.floor((within % 10) / 3);
+}
+
+/** The fields as plain data, with the first error and the site under the names of the semantic conventions. */
+function attributesOf({ fields, site, thread }: Entry, json: string): Fields {
+  const attributes: Fields = JSON.parse(json);
+  const set = (name: string, value: unknown): void => {
+    if (value === undefined) return;
+    if (Object.hasOwn(attributes, name)) attributes[freeKey(attributes, name)] = attributes[name];
+    attributes[name] = value;
+  };
+  const key = ["err", ...Object.keys(fields)].find((name) => isError(read(fields, name)) && attributes[name]);
+  if (key !== undefined) {
+    const { name, message, stack, ...rest } = attributes[key] as Fields;
+    // Its cause and its own fields stay under its key.
+    if (Object.keys(rest).length > 0) attributes[key] = rest;
+    else delete attributes[key];
+    set("exception.type", name);
+    set("exception.message", message);
+    set("exception.stacktrace", stack);
+  }
+  set("code.file.path", site?.file);
+  set("code.line.number", site?.line);
+  set("code.column.number", site?.column);
+  set("code.function.name", site?.function);
+  set("thread.id", thread || undefined);
+  return attributes;
+}
+
+/**
+ * An output that hands entries to the OpenTelemetry SDK, which batches, retries and exports them. The log's
+ * name is the scope. `shutdown()` shuts the provider down; erasing or replacing the appender only flushes it.
+ */
+export function toOpenTelemetry(provider: LoggerProviderLike): OutputObject {
+  expect(
+    typeof provider?.getLogger === "function",
+    "The argument of toOpenTelemetry()",
+    "a LoggerProvider",
+    provider,
+  );
+  const loggerFor = memoize((log) => provider.getLogger(log));
+  const fieldsAsJson = stringsOf((entry, out) => writeFields(out, entry.fields));
+  const output: BuiltInOutput = {
+    [TRAITS]: { shutdown: () => provider.shutdown?.() },
+    write(entry) {
+      const seconds = Math.floor(entry.time / 1000);
+      // The SDK takes the trace and span from the context that is active now, which is that of the log call.
+      loggerFor(entry.log).emit({
+        timestamp: [seconds, Math.round((entry.time - seconds * 1000) * 1e6)],
+        severityNumber: severityNumber(entry.severity),
+        severityText: entry.level,
+        body:
+          entry.msg.length > MAX_ENTRY_BYTES ? entry.msg.slice(0, MAX_ENTRY_BYTES) + TRUNCATED : entry.msg,
+        attributes: attributesOf(entry, fieldsAsJson(entry)),
+      });
+    },
+    flush: () => provider.forceFlush?.(),
+  };
+  return output;
+}

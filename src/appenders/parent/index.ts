@@ -1,0 +1,102 @@
+import { type MessagePort, parentPort } from "node:worker_threads";
+import { atExit } from "../../log/exit.js";
+import { fail } from "../../log/options.js";
+import { type BuiltInOutput, type OutputObject, TRAITS } from "../../log/parts.js";
+import { Losses, NO_LEDGER } from "../losses.js";
+import { type Envelope, encodeEntry } from "./wire.js";
+
+/** How far a worker may get ahead of its parent, in messages and in characters. */
+const [MAX_AHEAD, MAX_AHEAD_SIZE] = [4096, 16 << 20];
+/** How long a worker waits for a parent that takes nothing: while logging, and when it ends. */
+const [STALL_MS, EXIT_MS] = [10_000, 1000];
+
+/** Sends one entry's text, or throws. `failed` is for a failure that shows only later. */
+type Send = (entry: string, failed: (error: Error) => void) => void;
+
+/** A port queues without bound, so the worker waits when it is far ahead, as it would for a slow pipe. */
+function sendToThread(port: MessagePort): Send {
+  const taken = new Int32Array(new SharedArrayBuffer(4));
+  let [sent, size, stalledAt] = [0, 0, -1];
+  let hooked = false;
+
+  /** Waits until the parent has taken all. False if it took nothing for `ms`. */
+  const catchUp = (ms: number): boolean => {
+    for (let seen = Atomics.load(taken, 0); seen !== sent; seen = Atomics.load(taken, 0)) {
+      if (seen === stalledAt || Atomics.wait(taken, 0, seen, ms) === "timed-out") {
+        stalledAt = seen;
+        return false;
+      }
+    }
+    return true;
+  };
+
+  return (entry) => {
+    const ahead = (sent - Atomics.load(taken, 0)) | 0;
+    if (ahead === 0) size = 0;
+    if ((ahead >= MAX_AHEAD || size >= MAX_AHEAD_SIZE) && !catchUp(STALL_MS)) {
+      throw new Error(
+        `the parent has taken nothing for ${STALL_MS / 1000} s; has it called receiveFrom(worker)?`,
+      );
+    }
+    port.postMessage({ patchlog: 1, entry, taken } satisfies Envelope);
+    sent = (sent + 1) | 0;
+    size += entry.length;
+    // An uncaught error reaches the parent by another port, and could end it before these entries are read.
+    if (hooked) return;
+    hooked = true;
+    atExit(() => {
+      hooked = false;
+      catchUp(EXIT_MS);
+    });
+  };
+}
+
+function sendToProcess(): Send {
+  // What Node has to queue for a full channel is lost at `process.exit` or an uncaught error. A blocking
+  // channel queues nothing, and Node offers that switch only on its handle.
+  const key = Object.getOwnPropertySymbols(process).find(
+    ({ description }) => description === "kChannelHandle",
+  );
+  const handle =
+    key && (process as unknown as Record<symbol, { setBlocking?(on: boolean): void } | undefined>)[key];
+  handle?.setBlocking?.(true);
+  return (entry, failed) => {
+    if (!process.connected) throw new Error("the channel to the parent is closed");
+    process.send?.(
+      { patchlog: 1, entry } satisfies Envelope,
+      (error: Error | null) => error && failed(error),
+    );
+  };
+}
+
+/** In a worker thread or a forked child: an output to the parent, which must call `receiveFrom`. */
+export function toParent(): OutputObject {
+  if (!parentPort && !process.send)
+    fail("toParent() works only in a worker thread or a forked child process.");
+  const send = parentPort ? sendToThread(parentPort) : sendToProcess();
+  const losses = new Losses();
+  const tell = (): void => {
+    if (losses.count === 0) return;
+    send(encodeEntry(losses.note()), () => {});
+    losses.reset();
+  };
+
+  const output: BuiltInOutput = {
+    [TRAITS]: {},
+    write(entry, ledger = NO_LEDGER) {
+      const text = encodeEntry(entry);
+      const failed = (error: unknown): void => {
+        losses.drop(ledger);
+        if (losses.blame(error)) ledger.fail(error);
+      };
+      try {
+        tell();
+        send(text, failed);
+      } catch (error) {
+        failed(error);
+      }
+    },
+    flush: tell,
+  };
+  return output;
+}

@@ -1,0 +1,130 @@
+// Keeps a link to the server while there is something to send, and queues entries while there is none.
+import { idleTimer } from "../../log/exit.js";
+import type { Entry } from "../../log/types.js";
+import { messageOf } from "../../log/values.js";
+import { NO_LEDGER } from "../losses.js";
+import { Queue } from "../queue.js";
+import { type Address, type Link, openLink } from "./links.js";
+
+const [FIRST_RETRY_MS, LAST_RETRY_MS] = [100, 10_000];
+/** A connect or a write under way keeps the process alive, so one that gets nowhere for this long is given up. */
+const PATIENCE_MS = 5000;
+
+/**
+ * A socket that is simply dropped at exit is reset if the server has sent anything, as a TLS server does, and
+ * the server then discards what it has not read yet. So links are ended properly when the process runs out of work.
+ */
+const connected = new Set<Client>();
+
+function endAll(): void {
+  for (const client of connected) client.endIfIdle();
+}
+
+export class Client {
+  readonly #address: Address;
+  readonly #queue: Queue;
+  #ledger = NO_LEDGER;
+  #link: Link | undefined;
+  /** When the link became ready. */
+  #readyAt: number | undefined;
+  #retry: ReturnType<typeof setTimeout> | undefined;
+  #retryMs = FIRST_RETRY_MS;
+  #watchdog: ReturnType<typeof setTimeout> | undefined;
+  /** The cause of the outage, once reported. */
+  #reported: string | undefined;
+
+  constructor(address: Address, format: (entry: Entry) => string) {
+    this.#address = address;
+    this.#queue = new Queue(format, (text, done) =>
+      (this.#link as Link).send(text, (error) => {
+        this.#watchdog?.refresh();
+        done(error);
+      }),
+    );
+    this.#queue.pause();
+  }
+
+  write(entry: Entry, ledger = NO_LEDGER): void {
+    if (ledger !== NO_LEDGER) this.#ledger = ledger;
+    if (this.#queue.idle) this.#watchdog?.refresh();
+    this.#queue.add(entry, ledger);
+    if (!this.#link && !this.#retry) this.#connect();
+  }
+
+  flush(): boolean | Promise<boolean> {
+    const flushed = this.#queue.flush();
+    if (!this.#link && !this.#queue.idle) this.#connect();
+    return flushed;
+  }
+
+  close(): Promise<void> | undefined {
+    const [link, clean] = [this.#link, this.#queue.idle && this.#readyAt !== undefined];
+    this.#forgetLink();
+    this.#queue.abandon(new Error("the output was closed before the server had taken everything"));
+    this.#queue.pause();
+    if (clean) return link?.end();
+    link?.destroy();
+    return undefined;
+  }
+
+  endIfIdle(): void {
+    if (this.#queue.idle) this.close();
+  }
+
+  #connect(): void {
+    this.#forgetLink();
+    const ready = (): void => {
+      if (this.#link !== link) return;
+      this.#readyAt ??= performance.now();
+      this.#queue.resume();
+    };
+    const lost = (error: unknown): void => {
+      if (this.#link === link) this.#lose(error);
+    };
+    let link: Link;
+    try {
+      link = openLink(this.#address, { ready, lost });
+    } catch (error) {
+      this.#lose(error);
+      return;
+    }
+    this.#link = link;
+    if (connected.size === 0) process.on("beforeExit", endAll);
+    connected.add(this);
+    this.#watchdog = idleTimer(() => {
+      if (!this.#queue.idle) lost(new Error(`the server has taken nothing for ${PATIENCE_MS / 1000} s`));
+    }, PATIENCE_MS);
+  }
+
+  #lose(error: unknown): void {
+    // A server that accepts and then hangs up at once is still down.
+    if (performance.now() - (this.#readyAt ?? Infinity) > 1000)
+      [this.#retryMs, this.#reported] = [FIRST_RETRY_MS, undefined];
+    const link = this.#link;
+    this.#forgetLink();
+    this.#queue.pause();
+    link?.destroy();
+    this.#retry = idleTimer(
+      () => {
+        this.#retry = undefined;
+        if (!this.#queue.idle) this.#connect();
+      },
+      this.#retryMs * (1 - Math.random() / 4),
+    );
+    this.#retryMs = Math.min(this.#retryMs * 2, LAST_RETRY_MS);
+
+    const { host, port } = this.#address;
+    // Where a name has several addresses, the error only lists those of each.
+    const cause = messageOf((error as AggregateError).errors?.[0] ?? error);
+    const isNews = cause !== this.#reported;
+    this.#reported = cause;
+    if (isNews) this.#ledger.fail(new Error(`syslog at ${host}:${port}: ${cause}`, { cause: error }));
+  }
+
+  #forgetLink(): void {
+    if (connected.delete(this) && connected.size === 0) process.off("beforeExit", endAll);
+    clearTimeout(this.#retry);
+    clearTimeout(this.#watchdog);
+    this.#link = this.#retry = this.#watchdog = this.#readyAt = undefined;
+  }
+}

@@ -1,0 +1,62 @@
+import { type ConsoleMethod, ORIGINAL } from "../appenders/native-console.js";
+import type { Hub } from "../log/hub.js";
+import { createGetLog, type SitedLog } from "../log/log.js";
+import { isError, messageOf } from "../log/values.js";
+
+/** Node's `table`, `count`, `time`, `group` and `assert` print through these. */
+const LEVELS = {
+  log: "info",
+  info: "info",
+  debug: "debug",
+  trace: "trace",
+  warn: "warn",
+  error: "error",
+} as const;
+
+export interface ConsoleCapture {
+  /** Routes `console.log` and its kin into the log with this name. Returns the undo function. */
+  captureConsole(name: string): () => void;
+}
+
+/** For each wrapper, whether it still captures. */
+const methods = new WeakMap<ConsoleMethod, () => boolean>();
+
+export function captureConsole(
+  hub: Hub,
+  logName: string,
+  format: (...args: unknown[]) => string,
+): () => void {
+  const log = createGetLog(hub)(logName) as SitedLog;
+  let active = true;
+  const names = Object.keys(LEVELS) as (keyof typeof LEVELS)[];
+  for (const name of names) {
+    const [original, level] = [console[name], LEVELS[name]];
+    const method: ConsoleMethod = (...args) => {
+      // While an entry is on its way, the call comes from an output, and would loop.
+      if (!active || hub.depth > 0) {
+        original.apply(console, args);
+        return;
+      }
+      // The first error becomes a field, so that its stack and cause are not flattened into the message.
+      const err = args.find(isError);
+      const message = (): string => format(...args.map((arg) => (err && arg === err ? messageOf(err) : arg)));
+      log.$at(method, level, message, err);
+    };
+    method[ORIGINAL] = original;
+    methods.set(method, () => active);
+    console[name] = method;
+  }
+  return () => {
+    active = false;
+    // A wrapper that something else has wrapped since stays in place, and passes calls on.
+    for (const name of names) {
+      for (
+        let method: ConsoleMethod = console[name];
+        methods.get(method)?.() === false;
+        method = console[name]
+      ) {
+        console[name] = method[ORIGINAL] as ConsoleMethod;
+      }
+    }
+  };
+}

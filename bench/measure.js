@@ -23,7 +23,7 @@ export function inScratch(fn) {
 }
 
 /** Counts every line, and parses and compares every hundredth and the last. */
-function verify(dir, { logger, shape, count }) {
+function verify(dir, { logger, shape, count, site }) {
   // Archives sort in time order, and after the live file.
   const [live, ...archives] = readdirSync(dir).sort();
   const bytes = Buffer.concat([...archives, live].map((name) => readFileSync(join(dir, name))));
@@ -33,8 +33,8 @@ function verify(dir, { logger, shape, count }) {
     ok(end > start, `${logger} left an empty or unfinished line`);
     if (logger !== "floor" && (n % 100 === 0 || n === count - 1)) {
       const line = JSON.stringify(JSON.parse(bytes.toString("utf8", start, end)));
-      for (const text of SHAPES[shape].expect(n))
-        ok(line.includes(text), `${logger} wrote no ${text} in ${line}`);
+      const expected = [...SHAPES[shape].expect(n), ...(site ? ['"site":{"file":'] : [])];
+      for (const text of expected) ok(line.includes(text), `${logger} wrote no ${text} in ${line}`);
     }
     start = end + 1;
   }
@@ -44,14 +44,13 @@ function verify(dir, { logger, shape, count }) {
 /** Entries per second into a file, verified. */
 export const throughput = (options) =>
   inScratch((dir) => {
-    const { rate } = probe("throughput", { ...options, path: join(dir, "out.log") });
-    if (!options.discard) verify(dir, options);
+    const { rate, count } = probe("throughput", { ...options, path: join(dir, "out.log") });
+    if (!options.discard) verify(dir, { ...options, count });
     return rate;
   });
 
 /** Runs all contenders in turn, `rounds` times over, and gives the median of each. */
 export function medians(rounds, contenders) {
-  const runs = Array.from({ length: rounds }, () => Object.values(contenders).map((run) => run()));
-  const median = (index) => runs.map((run) => run[index]).sort((a, b) => a - b)[rounds >> 1];
-  return Object.fromEntries(Object.keys(contenders).map((name, index) => [name, median(index)]));
+  const runs = Array.from({ length: rounds }, () => contenders.map((run) => run()));
+  return contenders.map((_, index) => runs.map((run) => run[index]).sort((a, b) => a - b)[rounds >> 1]);
 }

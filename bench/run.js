@@ -1,36 +1,40 @@
-import { medians, probe, throughput } from "./measure.js";
-import { SHAPES } from "./shapes.js";
+// npm run bench -- [sections…] [--rounds 5] [--shape five] [--only patchlog --only pino] [--write]
+import { readFileSync, writeFileSync } from "node:fs";
+import { parseArgs } from "node:util";
+import { measureFiles } from "./files.js";
+import { toChart, toMarkdown } from "./report.js";
+import { fileTargets, TARGETS } from "./targets.js";
 
-const ROUNDS = 3;
-
-for (const [shape, { title, share = 1 }] of Object.entries(SHAPES)) {
-  for (const buffered of [true, false]) {
-    const options = { shape, buffered, count: (buffered ? 600_000 : 200_000) * share };
-    const { patchlog, pino } = medians(ROUNDS, {
-      patchlog: () => throughput({ ...options, logger: "patchlog" }),
-      pino: () => throughput({ ...options, logger: "pino" }),
-    });
-    const rates = `${Math.round(patchlog / 1000)}k/s against ${Math.round(pino / 1000)}k/s`;
-    console.log(
-      `${title}, ${buffered ? "buffered" : "unbuffered"}: ${(patchlog / pino).toFixed(2)}x pino (${rates})`,
-    );
-  }
-}
-
-for (const buffered of [true, false]) {
-  const options = { logger: "patchlog", shape: "five", buffered, count: buffered ? 600_000 : 200_000 };
-  const { plain, rotating } = medians(ROUNDS, {
-    plain: () => throughput(options),
-    rotating: () => throughput({ ...options, rotate: { size: "1MB" } }),
-  });
-  console.log(
-    `Rotating, ${buffered ? "buffered" : "unbuffered"}: ${(rotating / plain).toFixed(2)}x a plain file`,
-  );
-}
-
-const { stars, wiring } = medians(ROUNDS, {
-  stars: () => probe("stars").ms,
-  wiring: () => probe("wiring", { rules: 1000, logs: 10_000 }).ms,
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    rounds: { type: "string", default: "5" },
+    shape: { type: "string", multiple: true },
+    only: { type: "string", multiple: true },
+    write: { type: "boolean" },
+  },
 });
-console.log(`20 stars against 1,000 characters: ${stars.toFixed(1)} ms`);
-console.log(`1,000 rules and 10,000 logs: ${wiring.toFixed(0)} ms`);
+const known = ["files", ...Object.keys(TARGETS)];
+const unknown = positionals.find((name) => !known.includes(name));
+if (unknown) throw new Error(`No section named "${unknown}". Sections: ${known.join(", ")}.`);
+if (values.write && (positionals.length > 0 || values.shape || values.only))
+  throw new Error("--write needs a whole run.");
+
+const rounds = Number(values.rounds);
+const wanted = (name) => positionals.length === 0 || positionals.includes(name);
+const rates = wanted("files") ? measureFiles(rounds, { shapes: values.shape, only: values.only }) : {};
+const targets = fileTargets(rates);
+for (const [name, measure] of Object.entries(TARGETS))
+  if (wanted(name)) targets.push(...(await measure(rounds)));
+
+const markdown = toMarkdown(rates, targets, rounds);
+console.log(markdown);
+if (values.write) {
+  const page = new URL("../docs/performance.md", import.meta.url);
+  const figures = /(?<=<!-- figures -->\n).*(?=<!-- end of figures -->)/s;
+  writeFileSync(
+    page,
+    readFileSync(page, "utf8").replace(figures, () => `${markdown}\n`),
+  );
+  writeFileSync(new URL("performance.svg", page), toChart(rates));
+}

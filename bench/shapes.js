@@ -1,4 +1,4 @@
-// The entries that every logger writes. `call(logs, n)` makes entry `n`, through `write(log, msg, fields)`,
+// The entries that every logger writes. `call(write, logs, n)` makes entry `n`, through `write(log, msg, fields)`,
 // which each logger supplies with its own argument order. `expect(n)` lists text that its line must hold.
 const error = Object.assign(new Error("connection refused"), { code: "ECONNREFUSED" });
 const KILOBYTE = "The quick brown fox jumps over the lazy dog. ".repeat(23).slice(0, 1000);
@@ -52,13 +52,11 @@ export const SHAPES = {
   },
   error: {
     title: "An error",
-    share: 0.25,
     call: (write, [log], n) => write(log, "query failed", { err: error, id: n }),
     expect: (n) => ["connection refused", "ECONNREFUSED", "shapes.js", `"id":${n}`],
   },
   long: {
     title: "A 1 KB string",
-    share: 0.25,
     call: (write, [log], n) => write(log, "body received", { body: KILOBYTE, id: n }),
     expect: (n) => [KILOBYTE, `"id":${n}`],
   },

@@ -2,13 +2,12 @@ import type { Context, Hub } from "../log/hub.js";
 import { type BuiltInOutput, isThenable, type Ledger, type Output, TRAITS } from "../log/parts.js";
 import type { Entry } from "../log/types.js";
 import type { Failures } from "./failures.js";
-import type { Outputs } from "./outputs.js";
 
 /** What a tally needs from its manager. */
 export interface TallyHost {
   readonly hub: Hub;
   readonly failures: Failures;
-  readonly outputs: Outputs;
+  readonly outputs: { track(output: Output, write: Promise<boolean>): void };
   forward: Ledger["forward"];
 }
 

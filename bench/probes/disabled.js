@@ -1,0 +1,26 @@
+// The cost of a call below the level, in a process that also logs.
+import { devNull } from "node:os";
+import { getHeapStatistics } from "node:v8";
+
+const CALLS = 50_000_000;
+const { logger } = JSON.parse(process.argv[2]);
+const log = (await import(`../loggers/${logger}.js`)).open({ path: devNull, buffered: true }).getLog("app.a");
+const fields = { id: 1 };
+
+function calls(target, count) {
+  for (let n = 0; n < count; n++) target.debug("not wanted", fields);
+}
+
+// Enabled calls share code with the disabled ones, and must not make those allocate.
+for (let n = 0; n < 100_000; n++) log.info("wanted", fields);
+for (let n = 0; n < 1000; n++) calls(log, 10_000);
+
+globalThis.gc();
+const heap = () => getHeapStatistics().used_heap_size;
+const before = heap();
+calls(log, 10_000);
+const bytes = Math.floor((heap() - before) / 10_000);
+
+const start = performance.now();
+for (let n = 0; n < CALLS; n += 10_000) calls(log, 10_000);
+console.log(JSON.stringify({ ns: ((performance.now() - start) * 1e6) / CALLS, bytes }));

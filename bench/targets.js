@@ -1,0 +1,138 @@
+// Each target gives rows of [what is measured, the figure, the goal, whether it is met].
+import { rmSync } from "node:fs";
+import { devNull } from "node:os";
+import { join } from "node:path";
+import { build } from "esbuild";
+import { esbuild as plugin } from "patchlog/plugin";
+import { lead } from "./files.js";
+import { inScratch, medians, probe, throughput } from "./measure.js";
+
+const ROOT = join(import.meta.dirname, "..");
+const times = (ratio) => `${ratio.toFixed(2)}×`;
+const atLeast = (what, ratio, goal) => [what, times(ratio), `≥ ${goal}×`, ratio >= goal];
+const atMost = (what, ratio, goal, detail) => [
+  what,
+  times(ratio) + (detail ? ` (${detail})` : ""),
+  `≤ ${goal}×`,
+  ratio <= goal,
+];
+const megabytes = (bytes) => `${Math.round(bytes / 1e6)} MB`;
+const five = (options) => () => throughput({ logger: "patchlog", shape: "five", buffered: true, ...options });
+const MODES = [
+  ["buffered", true],
+  ["unbuffered", false],
+];
+
+export function fileTargets({ message, five: fiveFields, ...others }) {
+  const against = (rates, mode, peerMode = mode) => rates[mode].patchlog / rates[peerMode].pino;
+  const leads = Object.values(others).flatMap((rates) => [lead(rates.buffered), lead(rates.unbuffered)]);
+  return [
+    message && atLeast("A message alone, buffered, against pino", against(message, "buffered"), 3),
+    fiveFields && atLeast("Five fields, buffered, against pino", against(fiveFields, "buffered"), 3),
+    message && atLeast("A message alone, unbuffered, against pino", against(message, "unbuffered"), 1.5),
+    fiveFields && atLeast("Five fields, unbuffered, against pino", against(fiveFields, "unbuffered"), 1.5),
+    fiveFields &&
+      atLeast(
+        "Five fields, unbuffered, against *buffered* pino",
+        against(fiveFields, "unbuffered", "buffered"),
+        1,
+      ),
+    leads.length > 0 &&
+      atLeast("The other shapes in both modes: the least lead over any peer", Math.min(...leads), 1),
+  ].filter(Boolean);
+}
+
+export const TARGETS = {
+  disabled(rounds) {
+    const run = (logger) => probe("disabled", { logger }, ["--expose-gc"]);
+    const [ours, pino] = medians(rounds, [() => run("patchlog").ns, () => run("pino").ns]);
+    const { bytes } = run("patchlog");
+    const figure = `${ours.toFixed(1)} ns against ${pino.toFixed(1)} ns, ${bytes} bytes`;
+    return [
+      ["A disabled call, against pino", figure, "within 2 ns, 0 bytes", ours - pino <= 2 && bytes <= 0],
+    ];
+  },
+
+  rules(rounds) {
+    const wiring = (rules, logs) => () => probe("wiring", { rules, logs }).ms;
+    const [one, many] = medians(rounds, [five({}), five({ rules: 1000 })]);
+    const [small, large, stars] = medians(rounds, [
+      wiring(1000, 10_000),
+      wiring(10_000, 100_000),
+      () => probe("stars").ms,
+    ]);
+    return [
+      atMost("Cost of an entry with 1,000 rules, against 1", one / many, 1.1),
+      ["Wiring 1,000 rules and 10,000 live logs", `${Math.round(small)} ms`, "< 1 s", small < 1000],
+      atMost("Wiring ten times as many of both", large / small, 15),
+      ["20 stars against a name of 1,000 characters", `${stars.toFixed(1)} ms`, "< 5 ms", stars < 5],
+    ];
+  },
+
+  sharing() {
+    const { perEntry } = probe("shared-format");
+    return [["Times an entry is formatted for three appenders", String(perEntry), "1", perEntry === 1]];
+  },
+
+  memory() {
+    const peak = (entries) =>
+      probe("throughput", { logger: "patchlog", shape: "five", buffered: true, path: devNull, entries })
+        .peakBytes;
+    const [few, many] = [peak(1e6), peak(1e7)];
+    return [
+      atMost("Peak memory for 10 million entries, against 1 million", many / few, 1.2, megabytes(many)),
+    ];
+  },
+
+  start(rounds) {
+    const run = (logger) => () =>
+      inScratch((dir) => probe("cold-start", { logger, path: join(dir, "out.log") }).ms);
+    const [ours, pino] = medians(rounds * 3, [run("patchlog"), run("pino")]);
+    return [atMost("From import to the first line, against pino", ours / pino, 1, `${Math.round(ours)} ms`)];
+  },
+
+  rotation: (rounds) =>
+    MODES.map(([mode, buffered]) => {
+      const [plain, rotating] = medians(rounds, [
+        five({ buffered }),
+        five({ buffered, rotate: { size: "10MB" } }),
+      ]);
+      return atLeast(`Throughput with rotation at 10 MB, ${mode}, against none`, rotating / plain, 0.85);
+    }),
+
+  async sites(rounds) {
+    // Inside the package, where `patchlog` resolves.
+    const module = join(ROOT, "bench/loggers/with-sites.built.js");
+    const entryPoints = [join(import.meta.dirname, "loggers/traceable.js")];
+    await build({ entryPoints, outfile: module, format: "esm", plugins: [plugin()], absWorkingDir: ROOT });
+    try {
+      return MODES.map(([mode, buffered]) => {
+        const [without, sited] = medians(rounds, [
+          five({ buffered, logger: "traceable" }),
+          five({ buffered, module, site: true }),
+        ]);
+        return atMost(
+          `Cost of an entry with the plugin's site, ${mode}, against none`,
+          without / sited,
+          1.25,
+        );
+      });
+    } finally {
+      rmSync(module);
+    }
+  },
+
+  view(rounds) {
+    const run = (args, bytes) => probe("view", { args, bytes });
+    const [ours, theirs] = [
+      [join(ROOT, "dist/cli.js"), "view"],
+      [join(ROOT, "node_modules/pino-pretty/bin.js"), "--singleLine"],
+    ];
+    const [rate, pinoPretty] = medians(rounds, [() => run(ours, 2e7).rate, () => run(theirs, 2e7).rate]);
+    const [small, large] = [run(ours, 1e8).peakBytes, run(ours, 1e9).peakBytes];
+    return [
+      atLeast("`patchlog view`, against pino-pretty", rate / pinoPretty, 2),
+      atMost("Its peak memory for 1 GB, against 100 MB", large / small, 1.2, megabytes(large)),
+    ];
+  },
+};

@@ -1,0 +1,91 @@
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path/posix";
+import ts from "typescript";
+import { expect, test } from "vitest";
+
+const read = (path) => readFileSync(path, "utf8");
+const words = (text) => text.trim().split(/\s+/).sort();
+
+const PORTABLE = `PatchlogError STOP appender asPino byField byThread byTimeOfDay captureConsole configure createFormatter
+  createManager defineLevel defineType explain filter flush flushLogCache getLog hexdump manipulateLogs modifier onError prefix
+  rateLimit redact sample setStartup shutdown snapshot stats toConsole toMemory toOpenTelemetry transaction truncate withContext`;
+const LOG_TYPES = "Entry Fields Level Log LogMethod Site";
+const PORTABLE_TYPES = `${LOG_TYPES} AppenderOptions AppenderStats Config ConnectionRule ConsoleOptions ErrorCode Explanation Filter
+  FilterInput Format Handle Hexdump LogSelection Manager MemoryOptions MemoryOutput Modifier Output OutputObject Patterns PinoLogger
+  Reason RedactOptions TypeFactory`;
+
+test.each([
+  [
+    "index",
+    `${PORTABLE} loadConfig receiveFrom toFile toParent toStream toSyslog`,
+    `${PORTABLE_TYPES} FileOptions FileOutput RotateOptions StreamOptions SyslogOptions`,
+  ],
+  ["browser", PORTABLE, PORTABLE_TYPES],
+  ["log", "getLog", LOG_TYPES],
+  ["plugin", "esbuild rollup vite webpack", "PluginOptions"],
+])("the exports of %s are exactly these, and all are in the reference", async (entry, values, types) => {
+  const copies = [
+    await import(`../dist/${entry}.js`),
+    createRequire(import.meta.url)(`../dist/${entry}.cjs`),
+  ];
+  expect(copies.map((copy) => Object.keys(copy).sort())).toEqual([words(values), words(values)]);
+
+  const program = ts.createProgram([`dist/${entry}.d.ts`], { noLib: true, types: [] });
+  const checker = program.getTypeChecker();
+  const declared = checker.getExportsOfModule(
+    checker.getSymbolAtLocation(program.getSourceFile(`dist/${entry}.d.ts`)),
+  );
+  const all = words(`${values} ${types}`);
+  expect(declared.map(({ name }) => name).sort()).toEqual(all);
+  expect(all.filter((name) => !new RegExp(`\`${name}\\b`).test(read("docs/api.md")))).toEqual([]);
+});
+
+const FILES = readdirSync("src", { recursive: true })
+  .filter((name) => name.endsWith(".ts"))
+  .map((name) => join("src", name));
+const folderOf = (path) => path.split("/")[1];
+
+/** What a file imports: other source files by their path, and modules by their name. */
+const importsOf = (path) =>
+  ts
+    .preProcessFile(read(path))
+    .importedFiles.map(({ fileName }) =>
+      fileName.startsWith(".") ? join(dirname(path), fileName.replace(/\.js$/, ".ts")) : fileName,
+    );
+
+test("folders import only what the architecture page says, and its files exist", () => {
+  const page = read("docs/architecture.md");
+  const stated = [...page.matchAll(/^\| `src\/(\w+)` \|.*\|(.*)\|$/gm)].map(([, folder, list]) => [
+    folder,
+    list.match(/\w+/g)?.sort() ?? [],
+  ]);
+  const importsIn = (folder) => FILES.filter((path) => folderOf(path) === folder).flatMap(importsOf);
+  const actual = [...new Set(FILES.map(folderOf))]
+    .filter((folder) => !folder.endsWith(".ts"))
+    .map((folder) => {
+      const others = importsIn(folder)
+        .filter((path) => path.startsWith("src/"))
+        .map(folderOf);
+      return [folder, [...new Set(others)].filter((other) => other !== folder).sort()];
+    });
+  expect(Object.fromEntries(actual)).toEqual(Object.fromEntries(stated));
+  expect(
+    ["log", "rules", "manager", "formats", "modifiers"]
+      .flatMap(importsIn)
+      .filter((name) => name.startsWith("node:")),
+  ).toEqual([]);
+  expect(page.match(/(?<=`)[\w/-]+\.ts(?=`)/g).filter((path) => !existsSync(`src/${path}`))).toEqual([]);
+});
+
+test("no file imports itself through others, not even for types, and none is unused", () => {
+  const finished = new Set();
+  const visit = (path, trail) => {
+    expect(trail).not.toContain(path);
+    if (finished.has(path) || !path.startsWith("src/")) return;
+    for (const next of importsOf(path)) visit(next, [...trail, path]);
+    finished.add(path);
+  };
+  for (const entry of ["index", "browser", "plugin/index", "cli/main"]) visit(`src/${entry}.ts`, []);
+  expect(FILES.filter((path) => !finished.has(path))).toEqual([]);
+});

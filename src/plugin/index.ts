@@ -6,7 +6,7 @@ import type { UnpluginBuildContext, UnpluginOptions } from "unplugin";
 import { attempt } from "../appenders/file/open-file.js";
 import { buildTime, checkPluginOptions, type PluginOptions } from "./options.js";
 import { loadPeers, type Peers } from "./peers.js";
-import { type Job, transform } from "./transform.js";
+import { checkImports, type Job, transform } from "./transform.js";
 
 export type { PluginOptions };
 
@@ -34,11 +34,13 @@ function createHooks(peers: Peers, options: PluginOptions | undefined): Unplugin
   let built = stamp();
   let bundlerRoot: string | undefined;
   let loaders: Record<string, string> | undefined;
+  const rootFolder = (): string => resolve(settings.root ?? bundlerRoot ?? ".");
   return {
     name: "patchlog",
     enforce: "pre",
     buildStart() {
       built = stamp();
+      checkImports(settings, rootFolder());
     },
     transform: {
       filter: {
@@ -46,13 +48,19 @@ function createHooks(peers: Peers, options: PluginOptions | undefined): Unplugin
       },
       handler(code, id) {
         const path = id.replace(/\?.*$/, "");
-        const root = resolve(settings.root ?? bundlerRoot ?? ".");
         let original: Job["original"] | null = null;
         const locate: Job["original"] = (position) => {
           if (original === null) original = earlierPositions(this, path, code);
           return original?.(position) ?? position;
         };
-        return transform(peers, settings, { code, path, root, built, original: locate });
+        return transform(peers, settings, {
+          code,
+          path,
+          query: id.slice(path.length),
+          root: rootFolder(),
+          built,
+          original: locate,
+        });
       },
     },
     vite: {

@@ -7,7 +7,7 @@ import { escapeControls } from "../log/text.js";
 import type { Site } from "../log/types.js";
 import type { Settings } from "./options.js";
 import type { Scopes } from "./scopes.js";
-import { childrenOf, keyOf, type Node, type NodeOf, stringOf } from "./syntax.js";
+import { childrenOf, keyOf, type Node, type NodeOf } from "./syntax.js";
 import type { Tracer } from "./trace.js";
 
 type Call = NodeOf<"CallExpression">;
@@ -24,6 +24,9 @@ const TRACING = {
     body: 'if (!value) throw Object.assign(new Error("Assertion failed"), { name: "PatchlogError", code: "ASSERTION_FAILED" });',
   },
 };
+
+/** A field named `toJSON` would be called in place of being logged. */
+const asProperty = (name: string): string => (name === "toJSON" ? "_toJSON: toJSON" : name);
 
 export interface Module {
   readonly text: MagicString;
@@ -59,11 +62,12 @@ export class Rewriter {
 
   /** Returns the parts of the call that are left, if some were removed. */
   #call(call: Call): Node[] | undefined {
-    const { tracer, text } = this.#module;
+    const { tracer, text, scopes } = this.#module;
     const { strips } = this.#settings;
     const made = tracer.trace(call)?.log;
-    // Lets the bundler drop a log that has no calls left.
-    if (made && strips(undefined, made.name)) text.appendLeft(call.start, "/* @__PURE__ */ ");
+    // Lets the bundler drop a log that has no calls left. In a chain, the mark would cover the later calls too.
+    const isStored = scopes.parentOf(call)?.type === "VariableDeclarator";
+    if (made && isStored && strips(undefined, made.name)) text.appendLeft(call.start, "/* @__PURE__ */ ");
 
     const { callee } = call;
     const log = callee.type === "MemberExpression" && tracer.trace(callee.object)?.log;
@@ -74,7 +78,11 @@ export class Rewriter {
     const takesLevel = method === "at" || method === "isEnabled";
     if (!takesLevel && method !== "vars" && !LEVELS.has(method)) return undefined;
 
-    const level = takesLevel ? stringOf(call.arguments[0]) : method === "vars" ? "debug" : method;
+    const level = takesLevel
+      ? call.arguments[0] && tracer.trace(call.arguments[0])?.text
+      : method === "vars"
+        ? "debug"
+        : method;
     if (strips(level, log.name)) {
       text.update(call.start, call.end, method === "isEnabled" ? "false" : "void 0");
       return [];
@@ -89,7 +97,7 @@ export class Rewriter {
     const isVars = method === "vars";
     const leading = sites ? [this.#site(callee)] : [];
     if (method !== "at" && (sites || isVars)) leading.push(quote(level as string));
-    if (isVars) leading.push('"vars"', `{ ${scopes.localsAt(call).join(", ")} }`);
+    if (isVars) leading.push('"vars"', `{ ${scopes.localsAt(call).map(asProperty).join(", ")} }`);
 
     const name = sites ? "$at" : isVars ? "at" : method;
     const target = (guard || isVars) && level !== undefined ? `$if(${quote(level)})?.${name}` : name;
@@ -114,7 +122,8 @@ export class Rewriter {
     const [value, last] = [args[kept], args.at(-1)];
     if (!value || !last || args.length > arity || args.some(({ type }) => type === "SpreadElement"))
       return undefined;
-    if (this.#settings.strips(level, log)) {
+    // With `?.` the log may be missing, and then the call has no effect at all.
+    if (this.#settings.strips(level, log) && !callee.optional) {
       const helper = `${this.#prefix}_${method}`;
       this.#declarations.add(`function ${helper}(value) { ${body} }`);
       text.update(call.start, value.start, `${helper}(`).update(value.end, call.end, ")");

@@ -1,5 +1,7 @@
-import { dirname, relative, resolve, sep } from "node:path";
+import { existsSync } from "node:fs";
+import { dirname, join, relative, resolve, sep } from "node:path";
 import type { SourceMap } from "magic-string";
+import { fail } from "../log/options.js";
 import type { Site } from "../log/types.js";
 import type { Settings } from "./options.js";
 import type { Peers } from "./peers.js";
@@ -15,6 +17,8 @@ export interface Job {
   readonly code: string;
   /** The absolute path of the file. */
   readonly path: string;
+  /** The bundler's query after the path, which for part of a component names its language. */
+  readonly query?: string;
   readonly root: string;
   readonly built?: string | undefined;
   /** Maps a position back to the file, if another tool has changed the code already. */
@@ -24,8 +28,24 @@ export interface Job {
 /** Imports name a file with or without its extension, or by another one, or by its folder. */
 const stem = (path: string): string => path.replace(/\.[cm]?[jt]sx?$/, "").replace(/[/\\]index$/, "");
 
+/** A mistyped path would leave in calls that should be stripped. */
+export function checkImports({ imports }: Settings, root: string): void {
+  const endings = ["js", "jsx", "mjs", "cjs", "ts", "tsx", "mts", "cts"].flatMap((ending) => [
+    `.${ending}`,
+    `/index.${ending}`,
+  ]);
+  for (const from of imports.keys()) {
+    if (!from.startsWith(".") || endings.some((ending) => existsSync(stem(resolve(root, from)) + ending)))
+      continue;
+    fail(`The imports of the plugin name "${from}", but there is no such module in ${root}.`);
+  }
+}
+
 function sharedExports({ imports }: Settings, { path, root }: Job, specifier: string): string[] {
-  const imported = specifier.startsWith(".") ? stem(resolve(dirname(path), specifier)) : undefined;
+  // In Vite, a specifier that starts with a slash is a path from the root.
+  const imported = /^[./]/.test(specifier)
+    ? stem(join(specifier[0] === "/" ? root : dirname(path), specifier))
+    : undefined;
   const isMeant = (from: string): boolean =>
     imported ? stem(resolve(root, from)) === imported : from === specifier;
   return [...imports].flatMap(([from, names]) => (isMeant(from) ? names : []));
@@ -39,18 +59,20 @@ export function transform(
 ): { code: string; map: SourceMap } | undefined {
   const { code, path, root, built, original = (position) => position } = job;
   if (!code.includes("patchlog") && settings.imports.size === 0) return undefined;
-  const lang = path.endsWith(".tsx") ? "tsx" : /\.[cm]?ts$/.test(path) ? "ts" : "jsx";
+  const [, typed, tags] = /\.[cm]?(t)s(x?)$/.exec(job.query ?? "") ?? /\.[cm]?(t)s(x?)$/.exec(path) ?? [];
+  const lang = typed ? (tags ? "tsx" : "ts") : "jsx";
   const sourceType = /\.c[jt]s$/.test(path) ? "commonjs" : "unambiguous";
   const { program, errors } = peers["oxc-parser"].parseSync(path, code, { lang, sourceType });
   // Passing over a file that cannot be parsed would leave in calls that should be stripped.
   const [error] = errors;
-  if (error && program.body.length === 0) throw new SyntaxError(`${path}: ${error.message}`);
+  const locate = createLocator(code);
+  if (error && program.body.length === 0)
+    throw new SyntaxError(`${path}:${locate(error.labels[0]?.start ?? 0).line}: ${error.message}`);
 
   const scopes = new Scopes(program);
   const tracer = new Tracer(scopes, (specifier) => sharedExports(settings, job, specifier));
   const text = new peers["magic-string"].default(code);
   const file = relative(root, path).replaceAll(sep, "/");
-  const locate = createLocator(code);
   const siteOf = (node: Node): Site => ({
     file,
     ...original(locate(node.start)),

@@ -3,7 +3,7 @@ import { afterEach, describe, expect, test, vi } from "vitest";
 import { PatchlogError } from "../../src/index.ts";
 import { buildTime, checkPluginOptions } from "../../src/plugin/options.ts";
 import { loadPeers } from "../../src/plugin/peers.ts";
-import { transform } from "../../src/plugin/transform.ts";
+import { checkImports, transform } from "../../src/plugin/transform.ts";
 import { thrownBy, wiredManager } from "../support/manager.js";
 
 afterEach(() => vi.unstubAllEnvs());
@@ -143,11 +143,19 @@ describe("sites", () => {
 
 describe("strip", () => {
   test("removes what is below the level, and all of the named logs", async () => {
-    const body = `const NAME = "dev"; log.debug(seen(1)); log.at("trace", seen(2)); log.vars(); log.info("kept");
+    const body = `const NAME = "dev"; log.debug(seen(1)); log.at("trace", seen(2)); log.vars();
+      const level = "debug"; log.at(level, seen(5)); log.info("kept");
       log.child(NAME).with({}).fatal(seen(3)); log.child(seen("dev")).info("name unknown");
       if (log.isEnabled("debug")) seen(4);`;
     const { messages, effects } = await execute(body, { strip: { below: "info", logs: "app.dev" } });
     expect([messages, effects]).toEqual([["kept", "name unknown"], ["dev"]]);
+  });
+
+  test("only a log that is stored is marked as free of side effects", () => {
+    const code = `${HEAD}getLog("app").child(name).scope("s", work); getLog("app").child("db").error("kept");`;
+    expect(rewrite(code, { strip: { logs: "app" } }).match(/__PURE__ \*\/.{15}/g)).toEqual([
+      '__PURE__ */ getLog("app");',
+    ]);
   });
 
   test("scope still runs its function, and assert and check keep their effect", async () => {
@@ -185,6 +193,7 @@ describe("log.vars()", () => {
       "(function (this: unknown, __proto__: number) { function f() {} type T = 1; { var v = 1; } log.vars(); })(1)",
       "__proto__ v",
     ],
+    ["((id, toJSON) => log.vars())(1, () => 2)", "id _toJSON"],
     ["new (class { constructor(private a: number) { log.vars(); } })(1)", "a"],
   ])("%s", async (body, names) => {
     const { entries } = await execute(body, { sites: false, guard: false });
@@ -211,5 +220,18 @@ test.each([
 );
 
 test("a file that cannot be parsed is an error, not a file left as it was", () => {
-  expect(() => rewrite(`${HEAD}log.info(`)).toThrow(/src\/a\.ts/);
+  expect(() => rewrite(`${HEAD}log.info(`)).toThrow(/src\/a\.ts:2/);
+});
+
+test("part of a component is parsed as the language that its query names", () => {
+  expect(rewrite(`${HEAD}log.info(<number>n)`, {}, { path: "/p/App.vue", query: "?vue&lang.ts" })).toContain(
+    "$at",
+  );
+});
+
+test("a path in imports must exist", () => {
+  const check = (from) => () =>
+    checkImports(checkPluginOptions({ imports: { [from]: "log" } }), process.cwd());
+  expect(check("./src/log")).not.toThrow();
+  expect(check("./src/lgo.ts")).toThrow(/no such module/);
 });

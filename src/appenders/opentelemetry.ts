@@ -22,10 +22,13 @@ function severityNumber(severity: number): number {
 /** The fields as plain data, with the first error and the site under the names of the semantic conventions. */
 function attributesOf({ fields, site, thread }: Entry, json: string): Fields {
   const attributes: Fields = JSON.parse(json);
+  // These go first, as the SDK drops attributes past its limit.
+  const standard: Fields = {};
   const set = (name: string, value: unknown): void => {
     if (value === undefined) return;
     if (Object.hasOwn(attributes, name)) attributes[freeKey(attributes, name)] = attributes[name];
-    attributes[name] = value;
+    delete attributes[name];
+    standard[name] = value;
   };
   const key = ["err", ...Object.keys(fields)].find((name) => isError(read(fields, name)) && attributes[name]);
   if (key !== undefined) {
@@ -33,7 +36,9 @@ function attributesOf({ fields, site, thread }: Entry, json: string): Fields {
     // Its cause and its own fields stay under its key.
     if (Object.keys(rest).length > 0) attributes[key] = rest;
     else delete attributes[key];
-    set("exception.type", name);
+    // A subclass that sets no name of its own is known by its constructor.
+    const type = name === "Error" && read(Object(read(fields[key] as object, "constructor")), "name");
+    set("exception.type", type || name);
     set("exception.message", message);
     set("exception.stacktrace", stack);
   }
@@ -42,7 +47,7 @@ function attributesOf({ fields, site, thread }: Entry, json: string): Fields {
   set("code.column.number", site?.column);
   set("code.function.name", site?.function);
   set("thread.id", thread || undefined);
-  return attributes;
+  return { ...standard, ...attributes };
 }
 
 /**

@@ -21,6 +21,7 @@ interface Item {
 export class Queue {
   readonly #format: (entry: Entry) => string;
   readonly #send: Send;
+  readonly #backlog: () => number;
   #waiting: Item[] = [];
   #next = 0;
   readonly #underWay = new Set<Item>();
@@ -34,7 +35,8 @@ export class Queue {
   readonly #flushes = new Set<{ complete: boolean; resolve(complete: boolean): void }>();
   #cancelExit: (() => void) | undefined;
 
-  constructor(format: (entry: Entry) => string, send: Send) {
+  constructor(format: (entry: Entry) => string, send: Send, backlog: () => number) {
+    this.#backlog = backlog;
     this.#format = format;
     this.#send = send;
   }
@@ -53,15 +55,26 @@ export class Queue {
     const text = this.#format(entry);
     this.#addNote();
     this.#push({ text, ledger });
-    if (this.#next < this.#waiting.length) {
-      this.#cancelExit ??= atExit(() => {
-        this.#cancelExit = undefined;
-        this.#lose(
-          this.#takeWaiting(),
-          new Error("the process ended with entries queued; await shutdown() first"),
-        );
-      });
+    if (this.idle || this.#cancelExit) return;
+    let ran = false;
+    const cancel = atExit(() => {
+      [ran, this.#cancelExit] = [true, undefined];
+      this.#loseUnsent();
+    });
+    if (!ran) this.#cancelExit = cancel;
+  }
+
+  /** What was sent may be out already though not confirmed. The destination's backlog tells how much is not. */
+  #loseUnsent(): void {
+    const items = this.#takeWaiting();
+    let backlog = this.#backlog();
+    for (const item of [...this.#underWay].reverse()) {
+      if (backlog <= 0) break;
+      backlog -= item.text.length;
+      this.#underWay.delete(item);
+      items.push(item);
     }
+    this.#lose(items, new Error("the process ended with entries queued; await shutdown() first"));
   }
 
   /** Stops sending until `resume`. */

@@ -16,6 +16,7 @@ export interface WritableLike {
   on(event: "drain" | "error" | "close", listener: (error?: unknown) => void): unknown;
   off(event: "drain" | "error" | "close", listener: (error?: unknown) => void): unknown;
   readonly writable?: boolean;
+  readonly writableLength?: number;
   readonly isTTY?: boolean;
 }
 
@@ -35,6 +36,7 @@ export function toStream(stream: WritableLike, options?: StreamOptions): OutputO
       done(new Error("the stream has ended"));
       return true;
     },
+    () => stream.writableLength ?? 0,
   );
 
   const listeners = Object.entries({

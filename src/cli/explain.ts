@@ -1,6 +1,7 @@
 import { createGetLog } from "../log/log.js";
 import { explain as explainLog, ruleOf, table, verdictOf } from "../manager/explain.js";
 import type { Reason } from "../manager/types.js";
+import { findPart } from "../manager/wiring.js";
 import { inspect } from "./inspect.js";
 import { print } from "./print.js";
 import { fromArguments, parseOptions, UsageError } from "./usage.js";
@@ -19,7 +20,11 @@ export async function explain(args: string[]): Promise<void> {
   const explanations = logs.map((log) => explainLog(engine.store.live, engine, log));
 
   const appenders =
-    explanations[0]?.reasons.filter(({ kind }) => kind === "appender").map(({ name }) => name) ?? [];
+    explanations[0]?.reasons
+      .filter(({ kind }) => kind === "appender")
+      .map(({ name }) =>
+        findPart(engine.store.live, name)?.configured ? name : `${name}, if an appender`,
+      ) ?? [];
   const rows = explanations.map(({ reasons, enabled, filters, modifiers }, index) => {
     const of = (kind: Reason["kind"]): Reason[] => reasons.filter((reason) => reason.kind === kind);
     return [

@@ -66,6 +66,10 @@ const expression: Reader<RegExp> = (value, context) => {
   return new RegExp(body ?? source, flags);
 };
 
+/** With commas between them, as patterns may have. */
+const names: Reader<string[]> = (value, context) =>
+  list(text)(value, context).flatMap((item) => item.split(",").map((name) => name.trim()));
+
 const textOrNumber: Reader<string> = (value, context) =>
   Number.isInteger(value) || typeof value === "boolean" ? String(value) : text(value, context);
 
@@ -93,7 +97,7 @@ export const portableTypes = (toConsole: (options: ConsoleOptions) => Output): T
     ({ provider = globalProvider() }) => toOpenTelemetry(provider as never),
     ({ provider }) => provider === undefined || toOpenTelemetry(provider as never),
   ),
-  redact: builtIn("modifier", { keys: list(text), patterns: list(expression) }, [], redact),
+  redact: builtIn("modifier", { keys: names, patterns: list(expression) }, [], redact),
   prefix: builtIn("modifier", { template: verbatim }, ["template"], ({ template }) => prefix(template)),
   truncate: builtIn("modifier", { length: integer(1) }, ["length"], ({ length }) => truncate(length)),
   byField: builtIn(

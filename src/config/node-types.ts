@@ -10,13 +10,19 @@ import { expect, fail, isRecord } from "../log/options.js";
 import { buffer, builtIn, integer, portableTypes, type TypeTable } from "./builtin-types.js";
 import { checked, flag, format, mapping, oneOf, type Read, type Reader, size, text } from "./readers.js";
 
-const path: Reader<string> = (value, context) => {
-  const given = text(value, context);
+/** A path as a person wrote it, made absolute. */
+export function resolvePath(directory: string, given: string): string {
   if (/\p{Cc}/u.test(given))
     fail("The path has a control character. In double quotes, write \\\\ or / for \\.");
-  if (/^~[/\\]/.test(given)) fail(`~ is not expanded here. Write \${HOME} instead.`);
-  return resolve(context.directory, given);
-};
+  const [start] = /^(?:~|\$[A-Za-z_]\w*)(?=[/\\])/.exec(given) ?? [];
+  if (start)
+    fail(
+      `${start} is not expanded here. Write the folder out or, in a file, use \${${start.slice(1) || "HOME"}}.`,
+    );
+  return resolve(directory, given);
+}
+
+const path: Reader<string> = (value, context) => resolvePath(context.directory, text(value, context));
 
 const days = checked((what, value) => expect(value > 0, what, "a number above 0", value));
 const keep = mapping({ files: integer(0), days, size });
@@ -62,7 +68,7 @@ export const nodeTypes = (): TypeTable => ({
     SYSLOG,
     [],
     (options) => syslogWith(options, (file) => readFileSync(file, "utf8")),
-    (options) => syslogWith(options, String),
+    (options) => syslogWith(options, () => "-----BEGIN and not read"),
   ),
   parent: builtIn("appender", {}, [], toParent, () => {}),
   stream: builtIn("appender", { stream, format }, ["stream"], ({ stream, ...options }) =>

@@ -128,6 +128,8 @@ const patternText: Reader<string[]> = (value, context) => {
   const exclusion = items.find((item) => item.startsWith("-"));
   if (exclusion)
     fail(`${describe(exclusion)} cannot exclude logs here. Add a later rule that disconnects them.`);
+  const joined = items.find((item) => item.includes(" - "));
+  if (joined) fail(`${describe(joined)} looks like list items that are indented differently.`);
   parsePatterns(items, failPattern);
   // Some editors save accents as separate characters, and code seldom has them so.
   return [...new Set(items.flatMap((item) => [item, item.normalize()]))];

@@ -31,6 +31,12 @@ function addRule({ manager, levels }: LayerBuilder, item: string): void {
   const [logs = "", word, ...rest] = item.split(/(?<!\\)=/).map((part) => part.trim());
   if (rest.length > 0) fail(`${describe(item)} has more than one =.`);
   if (word === "") fail(`${describe(item)} has no level after the =.`);
+  if (/(?<!\\)[\s"']/.test(logs.replace(/^-\s*/, "")))
+    fail(`${describe(item)} has a space or a quote in it. Put commas between logs.`);
+  if (/^(off|none|silent)$/i.test(item))
+    fail(`${describe(item)} is not a level. To turn all logs off, write -*.`);
+  if (word && OPTIONS.includes(logs) && !findLevel(levels, word))
+    fail(`Put a ";" before the option ${describe(item)}.`);
   const bareLevel = findLevel(levels, item);
   if (bareLevel) {
     manager.manipulateLogs("*").setLevel(bareLevel);

@@ -5,7 +5,7 @@ import { LEVELS } from "../log/levels.js";
 import type { SitedLog } from "../log/log.js";
 import { checkLevel, checkOptions, expect } from "../log/options.js";
 import type { Fields, Log } from "../log/types.js";
-import { freeKey, isError, isObject, put, threw } from "../log/values.js";
+import { freeKey, isError, isObject, put, read, threw } from "../log/values.js";
 import { printf } from "./printf.js";
 
 type Serializers = Readonly<Record<string, (value: never) => unknown>>;
@@ -53,16 +53,24 @@ function serialize(fields: Fields, serializers: Serializers): Fields {
   return fields;
 }
 
+/** As in pino, a request or response in first place is a field, and not a set of fields with all its internals. */
+function fieldsFrom(first: object, serializers: Serializers): Fields {
+  if (isError(first)) return { err: first };
+  if (read(first, "method") && isObject(read(first, "headers")) && isObject(read(first, "socket"))) {
+    return { req: serializers.req ? first : { method: read(first, "method"), url: read(first, "url") } };
+  }
+  if (typeof read(first, "setHeader") === "function") {
+    return { res: serializers.res ? first : { statusCode: read(first, "statusCode") } };
+  }
+  return toFields(first) ?? { args: [first] };
+}
+
 /** pino's `(object?, message?, ...values)` as a message and fields. Values without a placeholder are kept. */
-function readCall(args: unknown[]): [msg: unknown, fields: Fields] {
+function readCall(args: unknown[], serializers: Serializers): [msg: unknown, fields: Fields] {
   const [first] = args;
   const hasObject = isObject(first) || ((first === undefined || first === null) && args.length > 1);
   const [template, ...values] = hasObject ? args.slice(1) : args;
-  const fields = !isObject(first)
-    ? {}
-    : isError(first)
-      ? { err: first }
-      : (toFields(first) ?? { args: [first] });
+  const fields = isObject(first) ? fieldsFrom(first, serializers) : {};
   const [text, rest] = typeof template === "string" ? printf(template, values) : [template, values];
   if (rest.length > 0) put(fields, freeKey(fields, "args"), rest);
   if (text !== undefined) return [text, fields];
@@ -80,7 +88,7 @@ function createLogger(log: SitedLog, bound: Fields, options: PinoOptions, from: 
   const method = (level: string): PinoMethod => {
     const write: PinoMethod = (...args) => {
       if (!isLevelEnabled(level)) return;
-      const [msg, fields] = readCall(args);
+      const [msg, fields] = readCall(args, serializers);
       log.$at(
         write,
         level,

@@ -6,6 +6,8 @@ import { isError, messageOf } from "../log/values.js";
 /** Node's `table`, `count`, `time`, `group` and `assert` print through these. */
 const LEVELS = {
   log: "info",
+  dir: "info",
+  dirxml: "info",
   info: "info",
   debug: "debug",
   trace: "trace",
@@ -39,7 +41,10 @@ export function captureConsole(
       }
       // The first error becomes a field, so that its stack and cause are not flattened into the message.
       const err = args.find(isError);
-      const message = (): string => format(...args.map((arg) => (err && arg === err ? messageOf(err) : arg)));
+      // The second argument of `dir` is its options.
+      const shown = name === "dir" ? args.slice(0, 1) : args;
+      const message = (): string =>
+        format(...shown.map((arg) => (err && arg === err ? messageOf(err) : arg)));
       log.$at(method, level, message, err);
     };
     method[ORIGINAL] = original;

@@ -43,6 +43,8 @@ export interface Traits {
   readonly outputs?: readonly Output[];
   /** Appenders that this output forwards to. */
   readonly appenders?: readonly string[];
+  /** Called when a change that uses the output has gone live, perhaps more than once. */
+  start?(): void;
   /** Stands in for the output's `close` when the manager shuts down. */
   shutdown?(): unknown;
   /** Makes a filter report what it has held back. */

@@ -204,6 +204,7 @@ export class Engine implements RouteHost {
     this.invalidate();
     const { parts } = this.store.live;
     if (previous.parts === parts) return;
+    for (const output of this.#outputsInUse().keys()) traitsOf(output)?.start?.();
     // `shutdown` closes its outputs itself, within its own deadline.
     const shutDown = new Set(parts.map((part) => part.kind === "appender" && part.closed && part.name));
     this.#closeUnused(this.#outputsInUse(previous.parts.filter(({ name }) => !shutDown.has(name))));

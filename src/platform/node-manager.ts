@@ -1,11 +1,10 @@
-import { resolve } from "node:path";
 import { format } from "node:util";
 import { toConsole } from "../appenders/console.js";
 import { toFile } from "../appenders/file/index.js";
 import { Configurator, type StringPlatform } from "../config/configurator.js";
 import { type ConfigPlatform, configFunctions } from "../config/configure.js";
 import { type LoadOptions, loadConfig } from "../config/file/load.js";
-import { nodeTypes } from "../config/node-types.js";
+import { nodeTypes, resolvePath } from "../config/node-types.js";
 import type { ConfigFunctions } from "../config/types.js";
 import { type ConsoleCapture, captureConsole } from "../integrations/capture-console.js";
 import { type MessageSource, receiveFrom } from "../integrations/receive.js";
@@ -27,7 +26,7 @@ export const NODE_CONFIG: ConfigPlatform & StringPlatform = {
   directory: () => process.cwd(),
   open: ({ path, roll, format, directory }) =>
     path
-      ? toFile(resolve(directory, path), { format, rotate: roll ? { size: roll } : undefined })
+      ? toFile(resolvePath(directory, path), { format, rotate: roll ? { size: roll } : undefined })
       : toConsole({ format }),
 };
 

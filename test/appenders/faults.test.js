@@ -331,11 +331,18 @@ describe("toStream", () => {
     expect(errors[0].message).toContain("broken");
   });
 
-  test("what is still queued at exit is reported", async () => {
+  test.each([
+    ["new Writable({ highWaterMark: 1, write() {} })", 5],
+    ['fs.createWriteStream("app.log")', 5],
+    ["new Writable({ write: (chunk, encoding, done) => done() })", 0],
+  ])("at exit, what %s has not written is counted and reported", async (stream, dropped) => {
     const { stderr } = await run(`import { toStream } from "patchlog"; import { Writable } from "node:stream";
-      ${programWith("toStream(new Writable({ highWaterMark: 1, write() {} }))")}
-      for (let n = 0; n < 5; n++) log.info("m");`);
-    expect(stderr).toContain("the process ended with entries queued");
+      ${programWith(`toStream(${stream})`)}
+      for (let n = 0; n < 5; n++) log.info("m");
+      process.on("exit", () => say(stats().out.dropped));
+      process.exit();`);
+    const report = dropped ? [expect.stringContaining("the process ended with entries queued")] : [];
+    expect(linesOf(stderr)).toEqual([...report, String(dropped)]);
   });
 });
 

@@ -41,13 +41,13 @@ describe("by size", () => {
 
   test("counts what an earlier run wrote, and keeps the file's permissions", async () => {
     const project = createProject({ "app.log": "earlier\n" });
-    fs.chmodSync(project.path("app.log"), 0o600);
+    fs.chmodSync(project.path("app.log"), 0o666);
     const { log, shutdown } = open(project, { size: 10, gzip: true });
     log.info("later");
     await shutdown();
     expect(Object.values(contents(project))).toEqual(["earlier", "later"]);
     expect(logFiles(project.dir).map((name) => fs.statSync(project.path(name)).mode & 0o777)).toEqual([
-      0o600, 0o600,
+      0o666, 0o666,
     ]);
   });
 
@@ -141,6 +141,14 @@ describe("by time", () => {
     });
   });
 
+  test("days go on after the clock was wrong for a while", async () => {
+    const times = ["2027-01-01T10:00", "2026-01-02T10:00", "2026-01-03T10:00"];
+    expect(await logAt("UTC", { every: "day" }, times)).toEqual({
+      "app.log.2026-01-02.000001": "01T10:00,02T10:00",
+      "app.log": "03T10:00",
+    });
+  });
+
   test("archives stay in order when the clock is set back", async () => {
     const project = createProject({ "app.log.2999-01-01.000007": "future\n" });
     const { log, shutdown } = open(project, { size: 4 });
@@ -183,6 +191,15 @@ describe("retention", () => {
       "node_modules",
     ];
     expect(fs.readdirSync(project.dir).sort()).toEqual(expected.sort());
+  });
+
+  test("with gzip, what an earlier run left uncompressed counts in full", async () => {
+    const project = createProject();
+    for (const n of [1, 2])
+      fs.utimesSync(project.write(`app.log.2026-01-01.00000${n}`, "x".repeat(900)), 1e9, 1e9);
+    const { shutdown } = open(project, { size: 900, gzip: true, keep: { size: 1000 } });
+    expect(logFiles(project.dir)).toEqual(["app.log.2026-01-01.000002", "app.log"]);
+    await shutdown();
   });
 
   test("with gzip, the size limit is on the compressed archives", async () => {

@@ -167,6 +167,7 @@ test.each([
 
 test.each([
   [{ protocol: "http" }, /"udp", "tcp" or "tls"/],
+  [{ protocol: "tls", tls: { ca: "./ca.pem" } }, /must be PEM text/],
   [{ port: 70_000 }, /from 1 to 65535/],
   [{ facility: "locl0" }, /Did you mean "local0"/],
   [{ appName: "my app" }, /without spaces/],

@@ -111,6 +111,7 @@ test.each([
   [["view", "--since", "01/02/2026"], "--since takes"],
   [["view", "--since", "2026-02-30"], "--since takes"],
   [["view", "--format", "{mesg}"], 'Did you mean "msg"?'],
+  [["view", "-f", "log.yaml", "-"], "not both"],
   [["check"], "one configuration file"],
   [["explain", "log.yaml"], "log names"],
 ])("%j is wrong usage", async (args, message) => {

@@ -108,6 +108,19 @@ test("a missing or cut-off file is named, the others are shown, and the code is 
   ]);
 });
 
+test("reads more archives than it may have open at once", async () => {
+  const files = numbered(150).map((n) => [
+    `app.log.${n}`,
+    numbered(200)
+      .map((k) => line(n * 200 + +k, `${n * 200 + +k}`))
+      .join(""),
+  ]);
+  const { dir } = createProject(Object.fromEntries(files));
+  const script = 'ulimit -n 64; exec "$0" "$1" view --format {msg} app.log*';
+  const { stdout, stderr } = await launch("sh", ["-c", script, process.execPath, CLI], { cwd: dir }).done;
+  expect([stderr, linesOf(stdout).join() === numbered(30_000).join()]).toEqual(["", true]);
+});
+
 test("ends quietly under | head", async () => {
   const script = '(yes "$2" | "$0" "$1" view; echo "code $?" >&2) | head -n 1';
   const { stdout, stderr } = await launch("sh", ["-c", script, process.execPath, CLI, line(0, "hi").trim()])
@@ -125,6 +138,16 @@ describe("--follow", () => {
       log.info("done");`);
     await viewer.until("done\n");
     expect(linesOf(viewer.printed.stdout)).toEqual(["ready", ...numbered(10_000), "done"]);
+  });
+
+  test("shows every archive that retention has left, and warns of the gap", async () => {
+    const project = createProject({ "app.log": line(0, "one") });
+    const viewer = patchlog(project, [...MESSAGES, "-f", "app.log"]);
+    await viewer.until("one");
+    project.write("app.log.2026-01-02.000003", line(1, "three"));
+    fs.renameSync(project.write("next", line(2, "four")), project.path("app.log"));
+    await Promise.all([viewer.until("four"), viewer.until("may be missing")]);
+    expect(viewer.printed.stdout).toBe("one\nthree\nfour\n");
   });
 
   test("waits for the rest of a line, and survives a truncation and a rename", async () => {

@@ -129,6 +129,13 @@ describe("a bad configuration", () => {
     ]);
   });
 
+  test("deletes no archive", () => {
+    const project = createProject({ "a.log.2026-01-01.000001": "old" });
+    const a = { type: "file", path: project.path("a.log"), rotate: { size: 9, keep: { files: 0 } } };
+    thrownBy(() => configurable().configure({ appenders: { a, b: { type: "file", path: "." } } }));
+    expect(project.read("a.log.2026-01-01.000001")).toBe("old");
+  });
+
   test("closes what it had opened when a later output cannot be opened", () => {
     const { configure, lists, stats } = configurable();
     const error = thrownBy(() => configure({ appenders: { a: list("a"), b: { type: "file", path: "." } } }));
@@ -213,6 +220,10 @@ describe("the string form", () => {
 
   test.each([
     ["db=lound", /No level named "lound"/],
+    ["warn db=debug", /Put commas/],
+    ["off", /write -\*/],
+    ["warn,file=a.log", /Put a ";"/],
+    [";file=$HOME/a.log", /not expanded/],
     ["db=", /no level after/],
     ["-db=debug", /both disables/],
     ["warn;db=debug", /Unknown option "db"/],

@@ -80,8 +80,8 @@ test.each([
   ["log.yaml", YAML.replace('["app.*"]', "“app.*”"), ':5: rules[0].logs: "“app.*”" is in typographic quotes'],
   [
     "log.yaml",
-    YAML.replace('["app.*"]', "1.10"),
-    ":5: rules[0].logs: This must be text, in quotes if need be; got 1.1",
+    YAML.replace('["app.*"]', "110"),
+    ":5: rules[0].logs: This must be text, in quotes if need be; got 110",
   ],
   [
     "log.yaml",
@@ -90,6 +90,7 @@ test.each([
   ],
   ["log.yaml", "appenders:\n\ta: {}", ":2: "],
   ["log.yaml", `${YAML}---\nrules: []`, ":7: "],
+  ["log.yaml", "rules:\n  level: info\n  logs:\n    - app\n      - db", "indented differently"],
   ["log.yaml", "rules:\n", ":1: rules: This has no value"],
   ["log.yaml", "# nothing\n", ":1: The file is empty"],
   ["log.yaml", "warn", "must be a mapping"],
@@ -111,6 +112,18 @@ test.each([
 test("a pattern saved with separate accents matches the usual spelling", async () => {
   const { explain } = await load("log.yaml", "rules: { logs: bär.*, level: debug }".normalize("NFD"));
   expect(explain("bär.x").level).toBe("debug");
+});
+
+test("keys may have commas between them, and digits that a number would change stay text", async () => {
+  const yaml = `appenders: { f: { type: file, path: a.log, format: "{fields}" } }
+modifiers:
+  secrets:
+    type: redact
+    keys: password, token
+rules: { logs: "*", connect: [f, secrets], fields: { version: 1.10, zip: 01234, n: 7 } }`;
+  const { project, getLog } = await load("log.yaml", yaml);
+  getLog("a").info("m", { token: "x" });
+  expect(project.read("a.log")).toBe("version=1.10 zip=01234 n=7 token=[Redacted]\n");
 });
 
 test("a missing file is named", async () => {

@@ -12,6 +12,7 @@ test("a real Fastify server logs requests with child bindings, serializers and r
   onTestFinished(() => app.close());
   app.get("/user", { logSerializers: { user: (user) => user.id } }, async (request) => {
     request.log.child({ step: 1 }).warn({ user: { id: 7, password: "x" } }, "found %s", "it");
+    request.log.info(request.raw, "raw");
     throw Object.assign(new RangeError("boom"), { code: "E1" });
   });
   app.get("/health", { logLevel: "warn" }, async () => "ok");
@@ -23,10 +24,12 @@ test("a real Fastify server logs requests with child bindings, serializers and r
   expect(entries).toMatchObject([
     { msg: "incoming request", fields: { reqId, req: { method: "GET", url: "/user" } } },
     { msg: "found it", level: "warn", fields: { reqId, step: 1, user: 7 } },
+    { msg: "raw", fields: { req: { method: "GET", url: "/user" } } },
     { msg: "boom", level: "error", fields: { reqId, err: { name: "RangeError", code: "E1" } } },
     { msg: "request completed", fields: { reqId, res: { status: 500 } } },
   ]);
-  expect(entries[2].fields.err).toBeInstanceOf(Error);
+  expect(entries[3].fields.err).toBeInstanceOf(Error);
+  expect(Object.keys(entries[2].fields)).toEqual(["reqId", "req"]);
 });
 
 test("its types fit Fastify's", async () => {

@@ -112,6 +112,14 @@ test("an exception and the call site follow the semantic conventions", async () 
   });
 });
 
+test("an exception has its class's name, and survives the SDK's limit on attributes", async () => {
+  const { log, flush, records } = await setUp();
+  class DbError extends Error {}
+  log.error(new DbError("boom"), Object.fromEntries(Array.from({ length: 200 }, (_, n) => [`k${n}`, n])));
+  await flush();
+  expect(records[0].attributes[names.ATTR_EXCEPTION_TYPE]).toBe("DbError");
+});
+
 test.each([false, true])("an entry carries the span that it was made in (cached: %s)", async (cache) => {
   const { log, flush, flushLogCache, records } = await setUp({ cache });
   const { traceId, spanId } = await tracer.startActiveSpan("work", async (span) => {

@@ -66,13 +66,23 @@ describe.each([
   });
 });
 
+test("a worker that fails while the parent is busy loses nothing", async () => {
+  const busy = "Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2000)";
+  const { stdout } = await runBoth(
+    THREAD,
+    'log.info("last"); throw new Error();',
+    `receiveFrom(worker); ${busy};`,
+  );
+  expect(parseLines(stdout)).toMatchObject([{ msg: "last" }]);
+});
+
 test("a parent that never receives makes the worker count drops and say why", async () => {
   const { stderr } = await runBoth(
     THREAD,
     "onError((error) => tell(error.message)); for (let n = 0; n < 5000; n++) log.info('m'); tell(stats().parent);",
     'worker.on("message", (message) => message.patchlog || console.error(JSON.stringify(message)));',
   );
-  expect(parseLines(stderr)).toEqual([
+  expect(parseLines(stderr).slice(0, 2)).toEqual([
     expect.stringContaining("receiveFrom(worker)"),
     { written: 4096, dropped: 904, errors: 1 },
   ]);

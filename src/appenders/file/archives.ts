@@ -35,6 +35,7 @@ export function nextArchivePath(path: string, time: number, hourly: boolean): st
   const stamp = local.toISOString().slice(0, hourly ? 13 : 10);
   const last = listArchives(path).at(-1);
   const [prefix, number] = last && last.stamp >= stamp ? [last.stamp, last.number + 1] : [stamp, 1];
+  if (number > 999_999) throw new Error(`the numbers for ${prefix} are used up`);
   return `${path}.${prefix}.${String(number).padStart(6, "0")}`;
 }
 
@@ -63,15 +64,15 @@ export function surveyArchives(
   });
 }
 
-/** Deletes the oldest archives until all limits hold. With `gzip`, an archive has no size until it is compressed. */
-export function applyRetention(path: string, markers: Markers, keep: Retention, gzip: boolean): void {
+/** Deletes the oldest archives until all limits hold. One written after `pendingFrom` counts once compressed. */
+export function applyRetention(path: string, markers: Markers, keep: Retention, pendingFrom: number): void {
   const now = Date.now();
   const kept = new Set<string>();
   let total = 0;
   for (const archive of surveyArchives(path, markers, () => true).reverse()) {
     // While it is being compressed, one archive is two files.
     kept.add(`${archive.stamp}.${archive.number}`);
-    if (archive.compressed || !gzip) total += archive.size;
+    if (archive.compressed || archive.modified < pendingFrom) total += archive.size;
     const expired =
       kept.size > keep.files || total > keep.size || now - archive.modified > keep.days * DAY_MS;
     if (expired && !archive.open) rmSync(archive.path, { force: true });

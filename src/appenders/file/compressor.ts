@@ -1,5 +1,13 @@
 // Compresses archives in the background. zlib and the file reads run on Node's thread pool.
-import { createReadStream, createWriteStream, existsSync, renameSync, rmSync, utimesSync } from "node:fs";
+import {
+  chmodSync,
+  createReadStream,
+  createWriteStream,
+  existsSync,
+  renameSync,
+  rmSync,
+  utimesSync,
+} from "node:fs";
 import { atExit } from "../../log/exit.js";
 import { codeOf } from "../descriptor.js";
 import { type SurveyedArchive, surveyArchives } from "./archives.js";
@@ -84,6 +92,7 @@ export class Compressor {
         if (codeOf(error) === "ENOENT" && !existsSync(path)) return;
         throw error;
       }
+      chmodSync(partial, mode);
       utimesSync(partial, modified / 1000, modified / 1000);
       // A writer that is killed between these two leaves both files, and the next sweep does them again.
       renameSync(partial, `${path}.gz`);

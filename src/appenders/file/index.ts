@@ -73,12 +73,10 @@ export function openFileOutput(
     });
   }
   writer = new LineWriter(file, encoder, batching);
-  // Earlier runs may have left archives that are due.
-  policy?.tidy();
   const onceCompressed = (complete: boolean): unknown => policy?.busy?.then(() => complete) ?? complete;
 
   const output: FileOutput & BuiltInOutput = {
-    [TRAITS]: { site: encoder.site },
+    [TRAITS]: { site: encoder.site, start: () => policy?.start() },
     write: writer.write.bind(writer),
     flush: () => onceCompressed(writer.drain()),
     reopen() {

@@ -42,7 +42,8 @@ export class LiveFile implements Sink {
   readonly #options: LiveFileOptions;
   readonly #policy: Policy | undefined;
   #file: OpenFile | undefined;
-  #mode: number;
+  /** The permissions of the last file, which the next one takes over. */
+  #mode: number | undefined;
   #checkedAt = 0;
   #unsynced = false;
   /** Whether a failure to reopen has been reported. */
@@ -55,7 +56,6 @@ export class LiveFile implements Sink {
     this.#path = path;
     this.#options = options;
     this.#policy = options.policy;
-    this.#mode = options.mode;
     this.reopen();
     this.commit();
   }
@@ -188,12 +188,14 @@ export class LiveFile implements Sink {
 
   /** With no descriptor to spare, gives up the old one for the new. */
   #openSparingly(): OpenFile {
+    const open = (): OpenFile =>
+      new OpenFile(this.#path, this.#mode ?? this.#options.mode, this.#mode !== undefined);
     try {
-      return new OpenFile(this.#path, this.#mode);
+      return open();
     } catch (error) {
       if (codeOf(error) !== "EMFILE" || !this.#file || this.#policy) throw error;
       this.close();
-      return new OpenFile(this.#path, this.#mode);
+      return open();
     }
   }
 }

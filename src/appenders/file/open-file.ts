@@ -1,4 +1,14 @@
-import { closeSync, fstatSync, mkdirSync, openSync, readSync, statSync, writeSync } from "node:fs";
+import {
+  closeSync,
+  existsSync,
+  fchmodSync,
+  fstatSync,
+  mkdirSync,
+  openSync,
+  readSync,
+  statSync,
+  writeSync,
+} from "node:fs";
 import { dirname } from "node:path";
 import { codeOf, Descriptor } from "../descriptor.js";
 
@@ -16,14 +26,22 @@ export function inodeAt(path: string): bigint | undefined {
   return statSync(path, { bigint: true, throwIfNoEntry: false })?.ino;
 }
 
-function openToAppend(path: string, mode: number): number {
+/** Creates the file, and gives nothing if it exists. */
+function create(path: string, mode: number): number | undefined {
   try {
-    return openSync(path, "a", mode);
+    return openSync(path, "ax", mode);
   } catch (error) {
-    if (codeOf(error) !== "ENOENT") throw error;
-    mkdirSync(dirname(path), { recursive: true });
-    return openSync(path, "a", mode);
+    if (codeOf(error) === "EEXIST") return undefined;
+    throw error;
   }
+}
+
+/** With `exact`, a new file gets `mode` whatever the umask, as other users may need it to. */
+function openToAppend(path: string, mode: number, exact: boolean): number {
+  if (!existsSync(dirname(path))) mkdirSync(dirname(path), { recursive: true });
+  const fd = exact ? create(path, mode) : undefined;
+  if (fd !== undefined) attempt(() => fchmodSync(fd, mode));
+  return fd ?? openSync(path, "a", mode);
 }
 
 /** A file that is open for appending. It stays the same file whatever happens to its path. */
@@ -34,8 +52,8 @@ export class OpenFile extends Descriptor {
   readonly regular: boolean;
 
   /** Creates the file and its folder if need be. */
-  constructor(path: string, mode: number) {
-    super(openToAppend(path, mode));
+  constructor(path: string, mode: number, exact = false) {
+    super(openToAppend(path, mode, exact));
     const stats = fstatSync(this.fd, { bigint: true });
     this.inode = stats.ino;
     this.mode = Number(stats.mode) & 0o777;

@@ -42,6 +42,9 @@ export class Rotation implements Policy {
   #reviewedAt = 0;
   #nextReview = 0;
   #retryAt = 0;
+  readonly #createdAt = Date.now();
+  /** Nothing is deleted for an output that is never used, as one from a configuration that was refused. */
+  #started = false;
   /** The steps that failed last time, so that a lasting failure is reported once. */
   readonly #failing = new Set<string>();
 
@@ -69,6 +72,7 @@ export class Rotation implements Policy {
   wrote(size: number): void {
     this.room -= size;
     this.#filledAt ??= this.#reviewedAt;
+    this.#started = true;
   }
 
   claim(file: OpenFile): void {
@@ -83,15 +87,21 @@ export class Rotation implements Policy {
     if (!marker) return;
     this.#claims.delete(file);
     this.#markers.remove(marker);
-    this.tidy();
+    if (this.#started) this.#tidy();
   }
 
   renew(now: number): boolean {
     return this.#markers.renew(now);
   }
 
+  /** Sees to the archives that earlier runs have left. */
+  start(): void {
+    if (!this.#started) this.#tidy();
+    this.#started = true;
+  }
+
   /** Deletes and compresses what is due. Deleting is not put off, as a short job may end before its next turn. */
-  tidy(): void {
+  #tidy(): void {
     this.#retain();
     this.#compressor?.request();
   }
@@ -102,7 +112,7 @@ export class Rotation implements Policy {
     const { size: limit, every } = this.#settings;
     const stats = fstatSync(file.fd);
     const lastWrite = Math.min(Math.floor(stats.mtimeMs) + MTIME_LAG_MS, now);
-    this.#filledAt = stats.size === 0 ? undefined : (this.#filledAt ?? lastWrite);
+    this.#filledAt = stats.size === 0 ? undefined : Math.min(this.#filledAt ?? lastWrite, now);
     const end = periodEnd(this.#filledAt ?? now, every);
     const due = stats.size > 0 && (stats.size + size > limit || now >= end);
     if (due && (now >= this.#retryAt || now < this.#retryAt - RETRY_MS)) {
@@ -147,8 +157,9 @@ export class Rotation implements Policy {
   #retain(): void {
     const { keep, gzip } = this.#settings;
     try {
-      // If compression fails, as on a full disk, archives count with the size they have.
-      if (keep) applyRetention(this.#path, this.#markers, keep, gzip && !this.#failing.has(COMPRESS));
+      // What this run will soon compress has no size yet. What an earlier run left, or what failed, has its own.
+      const pendingFrom = gzip && !this.#failing.has(COMPRESS) ? this.#createdAt - MTIME_LAG_MS : Infinity;
+      if (keep) applyRetention(this.#path, this.#markers, keep, pendingFrom);
       this.#outcome(DELETE, undefined);
     } catch (error) {
       this.#outcome(DELETE, error);

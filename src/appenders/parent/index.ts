@@ -7,22 +7,23 @@ import { type Envelope, encodeEntry } from "./wire.js";
 
 /** How far a worker may get ahead of its parent, in messages and in characters. */
 const [MAX_AHEAD, MAX_AHEAD_SIZE] = [4096, 16 << 20];
-/** How long a worker waits for a parent that takes nothing: while logging, and when it ends. */
-const [STALL_MS, EXIT_MS] = [10_000, 1000];
+/** How long a worker waits for a parent that takes nothing. */
+const STALL_MS = 10_000;
+const STALLED = `the parent has taken nothing for ${STALL_MS / 1000} s; has it called receiveFrom(worker)?`;
 
 /** Sends one entry's text, or throws. `failed` is for a failure that shows only later. */
 type Send = (entry: string, failed: (error: Error) => void) => void;
 
 /** A port queues without bound, so the worker waits when it is far ahead, as it would for a slow pipe. */
-function sendToThread(port: MessagePort): Send {
+function sendToThread(port: MessagePort, warn: (error: Error) => void): Send {
   const taken = new Int32Array(new SharedArrayBuffer(4));
   let [sent, size, stalledAt] = [0, 0, -1];
   let hooked = false;
 
-  /** Waits until the parent has taken all. False if it took nothing for `ms`. */
-  const catchUp = (ms: number): boolean => {
+  /** Waits until the parent has taken all. False if it has stalled. */
+  const catchUp = (): boolean => {
     for (let seen = Atomics.load(taken, 0); seen !== sent; seen = Atomics.load(taken, 0)) {
-      if (seen === stalledAt || Atomics.wait(taken, 0, seen, ms) === "timed-out") {
+      if (seen === stalledAt || Atomics.wait(taken, 0, seen, STALL_MS) === "timed-out") {
         stalledAt = seen;
         return false;
       }
@@ -33,10 +34,8 @@ function sendToThread(port: MessagePort): Send {
   return (entry) => {
     const ahead = (sent - Atomics.load(taken, 0)) | 0;
     if (ahead === 0) size = 0;
-    if ((ahead >= MAX_AHEAD || size >= MAX_AHEAD_SIZE) && !catchUp(STALL_MS)) {
-      throw new Error(
-        `the parent has taken nothing for ${STALL_MS / 1000} s; has it called receiveFrom(worker)?`,
-      );
+    if ((ahead >= MAX_AHEAD || size >= MAX_AHEAD_SIZE) && !catchUp()) {
+      throw new Error(STALLED);
     }
     port.postMessage({ patchlog: 1, entry, taken } satisfies Envelope);
     sent = (sent + 1) | 0;
@@ -46,7 +45,7 @@ function sendToThread(port: MessagePort): Send {
     hooked = true;
     atExit(() => {
       hooked = false;
-      catchUp(EXIT_MS);
+      if (!catchUp()) warn(new Error(`${STALLED} The last entries may be lost.`));
     });
   };
 }
@@ -73,7 +72,8 @@ function sendToProcess(): Send {
 export function toParent(): OutputObject {
   if (!parentPort && !process.send)
     fail("toParent() works only in a worker thread or a forked child process.");
-  const send = parentPort ? sendToThread(parentPort) : sendToProcess();
+  let lastLedger = NO_LEDGER;
+  const send = parentPort ? sendToThread(parentPort, (error) => lastLedger.fail(error)) : sendToProcess();
   const losses = new Losses();
   const tell = (): void => {
     if (losses.count === 0) return;
@@ -84,6 +84,7 @@ export function toParent(): OutputObject {
   const output: BuiltInOutput = {
     [TRAITS]: {},
     write(entry, ledger = NO_LEDGER) {
+      lastLedger = ledger;
       const text = encodeEntry(entry);
       const failed = (error: unknown): void => {
         losses.drop(ledger);

@@ -35,11 +35,14 @@ export class Client {
 
   constructor(address: Address, format: (entry: Entry) => string) {
     this.#address = address;
-    this.#queue = new Queue(format, (text, done) =>
-      (this.#link as Link).send(text, (error) => {
-        this.#watchdog?.refresh();
-        done(error);
-      }),
+    this.#queue = new Queue(
+      format,
+      (text, done) =>
+        (this.#link as Link).send(text, (error) => {
+          this.#watchdog?.refresh();
+          done(error);
+        }),
+      () => this.#link?.backlog() ?? 0,
     );
     this.#queue.pause();
   }

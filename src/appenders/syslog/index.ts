@@ -88,6 +88,13 @@ export function toSyslog(options?: SyslogOptions): OutputObject {
     appName,
   );
   checkOptions("the tls of toSyslog()", tls, ["ca", "cert", "key", "servername"]);
+  for (const part of ["ca", "cert", "key"] as const) {
+    // The value is not shown, as it may be a key.
+    const isPem =
+      tls?.[part] === undefined ||
+      Buffer.from(tls[part] instanceof Uint8Array ? tls[part] : String(tls[part])).includes("-----BEGIN ");
+    if (!isPem) fail(`The tls.${part} of toSyslog() must be PEM text, as read from its file.`);
+  }
   if (tls && protocol !== "tls")
     fail('The tls of toSyslog() needs protocol: "tls". Without that, nothing would be encrypted.');
   const what = "The maxBytes of toSyslog()";

@@ -28,6 +28,8 @@ export interface LinkEvents {
 
 export interface Link {
   readonly send: Send;
+  /** How many bytes have not reached the operating system. */
+  backlog(): number;
   /** Ends it, and resolves once the server has read all, or has had a second to. */
   end(): Promise<void> | undefined;
   destroy(): void;
@@ -54,6 +56,7 @@ function openUdp({ host, port }: Address, events: LinkEvents): Link {
       });
       return ++underWay < MAX_DATAGRAMS_UNDER_WAY;
     },
+    backlog: () => (closed ? 0 : socket.getSendQueueSize()),
     end: destroy,
     destroy,
   };
@@ -87,6 +90,7 @@ function openStream({ host, port, protocol, tls }: Address, events: LinkEvents):
           .setTimeout(1000, () => socket.destroy())
           .end();
       }),
+    backlog: () => socket.writableLength,
     destroy: () => socket.destroy(),
   };
 }

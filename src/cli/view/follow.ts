@@ -1,7 +1,9 @@
 // Follows a path across rotation, by patchlog or by an outside tool.
 import { closeSync, createReadStream, fstatSync, openSync, readSync, realpathSync } from "node:fs";
+import { constants, gunzipSync } from "node:zlib";
 import { type Archive, listArchives } from "../../appenders/file/archives.js";
 import { attempt, inodeAt } from "../../appenders/file/open-file.js";
+import { complain } from "../print.js";
 import { LineSplitter, linesOf } from "./lines.js";
 
 /** Writers go on appending to a renamed file until their next look at the path. */
@@ -38,6 +40,16 @@ class Tail {
       this.#position += chunk.length;
       yield this.#splitter.push(chunk);
     }
+  }
+
+  /** Whether an archive, compressed or not, is this file. */
+  isCopiedTo(archive: string): boolean {
+    if (attempt(() => inodeAt(archive)) === this.inode) return true;
+    const zipped = attempt(() => new Tail(`${archive}.gz`));
+    const head =
+      zipped && attempt(() => gunzipSync(zipped.#chunk(0, 2048), { finishFlush: constants.Z_SYNC_FLUSH }));
+    zipped?.close();
+    return head?.subarray(0, this.#start.length).equals(this.#start) ?? false;
   }
 
   /** Closes the file, and gives its last line if that has no newline. */
@@ -78,9 +90,12 @@ export class Follower {
 
     const [tail, archives] = next;
     live.retiredAt = performance.now();
-    // The first new archive is the file just read. Any others came and went between two looks.
-    for (const missed of archives.filter((path) => path > this.#newestArchive).slice(1))
-      yield* this.#catchUp(missed);
+    // The first new archive is the file just read, unless retention took that. Others came and went between two looks.
+    const missed = archives.filter((path) => path > this.#newestArchive);
+    if (missed[0] && live.isCopiedTo(missed[0])) missed.shift();
+    else if (missed[0])
+      complain("warning", `${this.#path}: archives were deleted so quickly that some may be missing here.`);
+    for (const path of missed) yield* this.#catchUp(path);
     this.#newestArchive = archives.at(-1) ?? this.#newestArchive;
     this.#tails.push(tail);
     yield* tail.read();

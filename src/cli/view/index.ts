@@ -32,13 +32,35 @@ interface Input {
   read(): AsyncIterable<string[]>;
 }
 
+/**
+ * Gives a file's first line, and opens it again only when the merge has come that far. So of a long run of
+ * archives, one or two are open at a time.
+ */
+async function* whenDue(path: string): AsyncGenerator<string[]> {
+  const stream = createReadStream(path, { highWaterMark: 4096 });
+  let first: string | undefined;
+  try {
+    for await ([first] of linesOf(stream)) if (first !== undefined) break;
+  } finally {
+    stream.destroy();
+  }
+  if (first === undefined) return;
+  yield [first];
+  let skip = 1;
+  for await (const lines of linesOf(createReadStream(path))) {
+    yield lines.slice(skip);
+    if (lines.length > 0) skip = 0;
+  }
+}
+
 function openInput(name: string, follow: boolean): Input {
   if (name === "-") return { name: "standard input", follows: false, read: () => linesOf(process.stdin) };
-  if (follow && !name.endsWith(".gz") && attempt(() => statSync(name))?.isFile()) {
+  const isFile = attempt(() => statSync(name))?.isFile();
+  if (follow && isFile && !name.endsWith(".gz")) {
     const follower = new Follower(name);
     return { name, follows: true, read: () => follower.read() };
   }
-  return { name, follows: false, read: () => linesOf(createReadStream(name)) };
+  return { name, follows: false, read: () => (isFile ? whenDue(name) : linesOf(createReadStream(name))) };
 }
 
 /** An input that fails is reported, and the others go on. */
@@ -62,6 +84,10 @@ export async function view(args: string[]): Promise<void> {
   );
   const isWanted = fromArguments(() => parseFilters(values));
   if (positionals.length === 0 && process.stdin.isTTY) throw new UsageError("Name a file, or pipe lines in.");
+
+  if (follow && positionals.length > 1 && positionals.includes("-")) {
+    throw new UsageError("--follow takes files or standard input, not both.");
+  }
 
   const out = new Bytes();
   const show = (item: Item): void => {

@@ -37,8 +37,10 @@ class Cursor {
 export async function* mergeByTime(sources: AsyncIterable<Item[]>[]): AsyncGenerator<Item[]> {
   let cursors = sources.map((source) => new Cursor(source));
   for (;;) {
-    const alive = await Promise.all(cursors.map((cursor) => cursor.refill()));
-    cursors = cursors.filter((_, index) => alive[index]);
+    // One after the other, so that few files are open at once.
+    const alive: Cursor[] = [];
+    for (const cursor of cursors) if (await cursor.refill()) alive.push(cursor);
+    cursors = alive;
     if (cursors.length === 0) return;
     const merged: Item[] = [];
     for (let more = true; more; ) {

@@ -7,6 +7,7 @@ import {
   isSeq,
   type Node,
   parseDocument,
+  type Scalar,
   visit,
   type YAMLMap,
 } from "yaml";
@@ -35,6 +36,10 @@ function explain({ code, message }: { code: string; message: string }, line: str
   const hint = /[\w$.]\{|\{[\w.:%]+\}/.test(line) ? " Text with braces in it needs quotes." : "";
   return `This is not valid YAML: ${message}.${hint}`;
 }
+
+/** Digits that a number would not give back, such as 1.10 or 01234, stay text. What needs a number takes that too. */
+const scalarValue = ({ value, source = "" }: Scalar): unknown =>
+  typeof value === "number" && /^\d+(\.\d+)?$/.test(source) && String(value) !== source ? source : value;
 
 export const parse: Parser = (text, refuse) => {
   // Repeated keys are found below, in linear time and with stray spaces ignored.
@@ -85,7 +90,7 @@ export const parse: Parser = (text, refuse) => {
   const build = (node: unknown, path: Path): unknown => {
     if (isAlias(node)) return build(targets.get(node) ?? refuse(STAR_HINT, offsetOf(node), path), path);
     if (isMap(node)) return buildMap(node, path);
-    if (!isSeq(node)) return isScalar(node) ? node.value : null;
+    if (!isSeq(node)) return isScalar(node) ? scalarValue(node) : null;
     return node.items.map((item, index) => {
       builder.place([...path, index], offsetOf(item));
       return build(item, [...path, index]);

@@ -1,6 +1,7 @@
 // JSON to a file: every entry shape, in both modes, with every logger.
-import { medians, throughput } from "./measure.js";
+
 import { SHAPES } from "./shapes.js";
+import { throughputs } from "./throughput.js";
 
 /** The settings of each column. Where there are several, the column shows the fastest. */
 const COLUMNS = {
@@ -25,7 +26,7 @@ const COLUMNS = {
 };
 
 /** Entries per second, as `rates[shape][mode][column]`. Both modes of a shape are interleaved. */
-export function measureFiles(rounds, { shapes = Object.keys(SHAPES), only }) {
+export async function measureFiles(rounds, { shapes = Object.keys(SHAPES), only }) {
   const rates = {};
   for (const shape of shapes) {
     const runs = Object.entries(COLUMNS).flatMap(([mode, columns]) =>
@@ -33,10 +34,9 @@ export function measureFiles(rounds, { shapes = Object.keys(SHAPES), only }) {
         .filter(([, [{ logger }]]) => only?.includes(logger) ?? true)
         .flatMap(([column, settings]) => settings.map((options) => ({ mode, column, options }))),
     );
-    const run = ({ mode, options }) => throughput({ ...options, shape, buffered: mode === "buffered" });
-    const results = medians(
+    const results = await throughputs(
       rounds,
-      runs.map((one) => () => run(one)),
+      runs.map(({ mode, options }) => ({ ...options, shape, buffered: mode === "buffered" })),
     );
     rates[shape] = { buffered: {}, unbuffered: {} };
     for (const [index, { mode, column }] of runs.entries()) {

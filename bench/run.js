@@ -22,7 +22,7 @@ if (values.write && (positionals.length > 0 || values.shape || values.only))
 
 const rounds = Number(values.rounds);
 const wanted = (name) => positionals.length === 0 || positionals.includes(name);
-const rates = wanted("files") ? measureFiles(rounds, { shapes: values.shape, only: values.only }) : {};
+const rates = wanted("files") ? await measureFiles(rounds, { shapes: values.shape, only: values.only }) : {};
 const targets = fileTargets(rates);
 for (const [name, measure] of Object.entries(TARGETS))
   if (wanted(name)) targets.push(...(await measure(rounds)));

@@ -2,7 +2,7 @@
 // which each logger supplies with its own argument order. `expect(n)` lists text that its line must hold.
 const error = Object.assign(new Error("connection refused"), { code: "ECONNREFUSED" });
 const KILOBYTE = "The quick brown fox jumps over the lazy dog. ".repeat(23).slice(0, 1000);
-const MESSAGES = Array.from({ length: 997 }, (_, n) => `step ${n} of the nightly import has finished`);
+const MESSAGES = Array.from({ length: 997 }, (_, n) => `step ${n} of the nightly import has finished row `);
 
 export const SHAPES = {
   message: {
@@ -67,9 +67,9 @@ export const SHAPES = {
     expect: (n) => ["注文を受け付けました 🎉", "доставка завтра", `"id":${n}`],
   },
   varied: {
-    title: "Varied messages, 1,000 logs",
+    title: "No message twice, 1,000 logs",
     logs: 1000,
-    call: (write, logs, n) => write(logs[n % 1000], MESSAGES[n % 997], { id: n }),
-    expect: (n) => [MESSAGES[n % 997], `module${n % 1000}`, `"id":${n}`],
+    call: (write, logs, n) => write(logs[n % 1000], MESSAGES[n % 997] + n, { id: n }),
+    expect: (n) => [MESSAGES[n % 997] + n, `module${n % 1000}`, `"id":${n}`],
   },
 };

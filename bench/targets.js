@@ -5,7 +5,8 @@ import { join } from "node:path";
 import { build } from "esbuild";
 import { esbuild as plugin } from "patchlog/plugin";
 import { lead } from "./files.js";
-import { inScratch, medians, probe, throughput } from "./measure.js";
+import { inScratch, medians, probe } from "./measure.js";
+import { startLogger, throughputs } from "./throughput.js";
 
 const ROOT = join(import.meta.dirname, "..");
 const times = (ratio) => `${ratio.toFixed(2)}×`;
@@ -17,11 +18,16 @@ const atMost = (what, ratio, goal, detail) => [
   ratio <= goal,
 ];
 const megabytes = (bytes) => `${Math.round(bytes / 1e6)} MB`;
-const five = (options) => () => throughput({ logger: "patchlog", shape: "five", buffered: true, ...options });
-const MODES = [
-  ["buffered", true],
-  ["unbuffered", false],
-];
+const five = (options) => ({ logger: "patchlog", shape: "five", buffered: true, ...options });
+
+/** For each mode, its name and the throughput of the second settings against that of the first. */
+async function inBothModes(rounds, first, second) {
+  const rates = await throughputs(
+    rounds,
+    [true, false].flatMap((buffered) => [first, second].map((options) => five({ ...options, buffered }))),
+  );
+  return ["buffered", "unbuffered"].map((mode, index) => [mode, rates[2 * index + 1] / rates[2 * index]]);
+}
 
 export function fileTargets({ message, five: fiveFields, ...others }) {
   const against = (rates, mode, peerMode = mode) => rates[mode].patchlog / rates[peerMode].pino;
@@ -44,7 +50,7 @@ export function fileTargets({ message, five: fiveFields, ...others }) {
 
 export const TARGETS = {
   disabled(rounds) {
-    const run = (logger) => probe("disabled", { logger }, ["--expose-gc"]);
+    const run = (logger) => probe("disabled", { logger });
     const [ours, pino] = medians(rounds, [() => run("patchlog").ns, () => run("pino").ns]);
     const { bytes } = run("patchlog");
     const figure = `${ours.toFixed(1)} ns against ${pino.toFixed(1)} ns, ${bytes} bytes`;
@@ -53,9 +59,9 @@ export const TARGETS = {
     ];
   },
 
-  rules(rounds) {
+  async rules(rounds) {
     const wiring = (rules, logs) => () => probe("wiring", { rules, logs }).ms;
-    const [one, many] = medians(rounds, [five({}), five({ rules: 1000 })]);
+    const [one, many] = await throughputs(rounds, [five({}), five({ rules: 1000 })]);
     const [small, large, stars] = medians(rounds, [
       wiring(1000, 10_000),
       wiring(10_000, 100_000),
@@ -74,49 +80,47 @@ export const TARGETS = {
     return [["Times an entry is formatted for three appenders", String(perEntry), "1", perEntry === 1]];
   },
 
-  memory() {
-    const peak = (entries) =>
-      probe("throughput", { logger: "patchlog", shape: "five", buffered: true, path: devNull, entries })
-        .peakBytes;
-    const [few, many] = [peak(1e6), peak(1e7)];
+  async memory() {
+    const { ask, stop } = await startLogger(five({ path: devNull }));
+    const [few, many] = [await ask({ entries: 1e6 }), await ask({ entries: 9e6, last: true })];
+    stop();
     return [
-      atMost("Peak memory for 10 million entries, against 1 million", many / few, 1.2, megabytes(many)),
+      atMost(
+        "Peak memory after 10 million entries, against 1 million",
+        many.peakBytes / few.peakBytes,
+        1.2,
+        megabytes(many.peakBytes),
+      ),
     ];
   },
 
-  start(rounds) {
-    const run = (logger) => () =>
-      inScratch((dir) => probe("cold-start", { logger, path: join(dir, "out.log") }).ms);
-    const [ours, pino] = medians(rounds * 3, [run("patchlog"), run("pino")]);
-    return [atMost("From import to the first line, against pino", ours / pino, 1, `${Math.round(ours)} ms`)];
-  },
-
-  rotation: (rounds) =>
-    MODES.map(([mode, buffered]) => {
-      const [plain, rotating] = medians(rounds, [
-        five({ buffered }),
-        five({ buffered, rotate: { size: "10MB" } }),
-      ]);
-      return atLeast(`Throughput with rotation at 10 MB, ${mode}, against none`, rotating / plain, 0.85);
+  start: (rounds) =>
+    inScratch((dir) => {
+      let files = 0;
+      const run = (logger) => () => probe("cold-start", { logger, path: join(dir, `${files++}.log`) }).ms;
+      const [ours, pino] = medians(rounds * 9, [run("patchlog"), run("pino")]);
+      return [
+        atMost("From import to the first line, against pino", ours / pino, 1, `${Math.round(ours)} ms`),
+      ];
     }),
+
+  async rotation(rounds) {
+    const ratios = await inBothModes(rounds, {}, { rotate: { size: "10MB" } });
+    return ratios.map(([mode, ratio]) =>
+      atLeast(`Throughput with rotation at 10 MB, ${mode}, against none`, ratio, 0.85),
+    );
+  },
 
   async sites(rounds) {
     // Inside the package, where `patchlog` resolves.
-    const module = join(ROOT, "bench/loggers/with-sites.built.js");
+    const module = join(import.meta.dirname, "loggers/with-sites.built.js");
     const entryPoints = [join(import.meta.dirname, "loggers/traceable.js")];
     await build({ entryPoints, outfile: module, format: "esm", plugins: [plugin()], absWorkingDir: ROOT });
     try {
-      return MODES.map(([mode, buffered]) => {
-        const [without, sited] = medians(rounds, [
-          five({ buffered, logger: "traceable" }),
-          five({ buffered, module, site: true }),
-        ]);
-        return atMost(
-          `Cost of an entry with the plugin's site, ${mode}, against none`,
-          without / sited,
-          1.25,
-        );
-      });
+      const ratios = await inBothModes(rounds, { logger: "traceable" }, { module, site: true });
+      return ratios.map(([mode, ratio]) =>
+        atMost(`Cost of an entry with the plugin's site, ${mode}, against none`, 1 / ratio, 1.25),
+      );
     } finally {
       rmSync(module);
     }

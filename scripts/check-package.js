@@ -1,7 +1,7 @@
 // Checks the package as users get it: packed, and from a git URL, each installed outside the checkout.
-import { equal } from "node:assert/strict";
+import { deepEqual, equal } from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -29,13 +29,24 @@ function tryInstalling(name, specifier) {
   run(app, "npm", "install", "--no-audit", "--no-fund", specifier);
   for (const file of ["esm.mjs", "cjs.cjs"]) equal(run(app, process.execPath, file), "lib.early hello n=1\n");
 
+  writeFileSync(
+    join(app, "log.yaml"),
+    "appenders: { out: { type: console } }\nrules: { logs: app.*, connect: out }",
+  );
+  equal(run(app, "npx", "--no", "--", "patchlog", "check", "log.yaml"), "log.yaml is valid.\n");
+  deepEqual(
+    readdirSync(join(app, "node_modules")).filter((name) => !name.startsWith(".")),
+    ["patchlog"],
+  );
+
   // With no types but patchlog's own installed, and those checked too.
-  for (const file of ["typed.mts", "typed.cts"]) writeFileSync(join(app, file), FILES["esm.mjs"]);
+  for (const file of ["typed.mts", "typed.cts"])
+    writeFileSync(join(app, file), `export { vite } from "patchlog/plugin"; ${FILES["esm.mjs"]}`);
   const tsc = join(root, "node_modules/typescript/bin/tsc");
   console.log(
     run(app, process.execPath, tsc, "--strict", "--noEmit", "--module", "node16", "typed.mts", "typed.cts"),
   );
-  console.log(`Installed from ${name}: runs as ESM and CJS, with types.`);
+  console.log(`Installed from ${name}: runs as ESM and CJS, with types and the command.`);
 }
 
 /** A repository of the files as they are now, committed or not. */

@@ -15,11 +15,13 @@ function calls(target, count) {
 for (let n = 0; n < 100_000; n++) log.info("wanted", fields);
 for (let n = 0; n < 1000; n++) calls(log, 10_000);
 
-globalThis.gc();
 const heap = () => getHeapStatistics().used_heap_size;
-const before = heap();
-calls(log, 10_000);
-const bytes = Math.floor((heap() - before) / 10_000);
+const growth = Array.from({ length: 21 }, () => {
+  const before = heap();
+  calls(log, 10_000);
+  return heap() - before;
+});
+const bytes = Math.floor(growth.sort((a, b) => a - b)[10] / 10_000);
 
 const start = performance.now();
 for (let n = 0; n < CALLS; n += 10_000) calls(log, 10_000);

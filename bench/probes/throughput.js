@@ -1,37 +1,34 @@
-// Writes entries with one logger: first to warm up, then for the time that counts, with the final flush.
+// Writes entries with one logger, for as long as its parent asks each time, and answers with the time it took.
 import { SHAPES } from "../shapes.js";
 
 /** Entries between two turns of the event loop, so that asynchronous loggers can write. */
-const TURN = 1000;
-const [WARM_UP_MS, MEASURED_MS] = [300, 700];
+const TURN = 500;
 
-const {
-  logger,
-  module = `../loggers/${logger}.js`,
-  shape: name,
-  entries,
-  ...options
-} = JSON.parse(process.argv[2]);
+const { logger, module = `../loggers/${logger}.js`, shape: name, ...options } = JSON.parse(process.argv[2]);
 const shape = SHAPES[name];
 const { getLog, write, close, ready } = await (await import(module)).open(options);
 const logs = Array.from({ length: shape.logs ?? 1 }, (_, n) => getLog(`app.module${n}`, shape.bound));
 let count = 0;
+let peakBytes = 0;
 
 function turn(from) {
   for (let n = from; n < from + TURN; n++) shape.call(write, logs, n);
 }
 
-async function writeWhile(goOn) {
-  for (const start = performance.now(); goOn(performance.now() - start); count += TURN) {
+const isWriting = () => process.getActiveResourcesInfo().some((resource) => resource.startsWith("FSReq"));
+
+process.on("message", async ({ ms = Infinity, entries = Infinity, last }) => {
+  const [start, before] = [performance.now(), count];
+  for (; performance.now() - start < ms && count - before < entries; count += TURN) {
     turn(count);
     await new Promise(setImmediate);
     await ready?.();
+    // Sampled, because the peak that the system reports may be the parent's.
+    if (entries < Infinity) peakBytes = Math.max(peakBytes, process.memoryUsage.rss());
   }
-}
-
-await writeWhile((ms) => !entries && ms < WARM_UP_MS);
-const [start, before] = [performance.now(), count];
-await writeWhile((ms) => (entries ? count < entries : ms < MEASURED_MS));
-await close();
-const rate = ((count - before) * 1000) / (performance.now() - start);
-console.log(JSON.stringify({ rate, count, peakBytes: process.resourceUsage().maxRSS * 1024 }));
+  // No logger writes in another's time.
+  while (isWriting()) await new Promise(setImmediate);
+  if (last) await close();
+  process.send({ ms: performance.now() - start, entries: count - before, count, peakBytes });
+});
+process.send("ready");

@@ -9,8 +9,9 @@ const line = (id) =>
   `${JSON.stringify({ level: 30, time: 1767323045678 + id, pid: 7, hostname: "box", name: "app.http", method: "GET", path: "/api/users", status: 200, id, msg: "request completed!" })}\n`;
 const chunk = Buffer.from(Array.from({ length: 5000 }, (_, id) => line(id)).join(""));
 const chunks = Math.round(bytes / chunk.length);
-const reportPeak =
-  "data:text/javascript,process.on('exit', () => console.error(process.resourceUsage().maxRSS))";
+const reportPeak = `data:text/javascript,let peak = 0;
+  setInterval(() => { peak = Math.max(peak, process.memoryUsage.rss()); }, 20).unref();
+  process.on("exit", () => console.error(peak));`;
 
 const start = performance.now();
 const viewer = spawn(process.execPath, ["--import", reportPeak, ...args], {
@@ -27,4 +28,4 @@ await once(viewer, "close");
 const rate = (shown * 1000) / (performance.now() - start);
 
 equal(shown, chunks * 5000);
-console.log(JSON.stringify({ rate, peakBytes: Number(await stderr) * 1024 }));
+console.log(JSON.stringify({ rate, peakBytes: Number(await stderr) }));

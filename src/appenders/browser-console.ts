@@ -1,11 +1,10 @@
 import { plainEncoderFor, stringsOf } from "../formats/encoder.js";
 import { ERROR, INFO, WARN } from "../log/levels.js";
-import { checkOptions } from "../log/options.js";
 import { type BuiltInOutput, type OutputObject, TRAITS } from "../log/parts.js";
 import { escapeControls } from "../log/text.js";
 import type { Entry } from "../log/types.js";
 import { nativeConsole } from "./native-console.js";
-import { type ConsoleOptions, checkBuffer, severityOf } from "./options.js";
+import { type ConsoleOptions, checkConsole } from "./options.js";
 
 /** `console.trace` would print a stack, so the lowest levels share `debug`. */
 const methodFor = (severity: number): "error" | "warn" | "info" | "debug" =>
@@ -25,13 +24,7 @@ function liveArguments({ log, msg, fields, site }: Entry): unknown[] {
  * objects, unless a `format` other than `"pretty"` is given. `stderr` and `buffer` have no effect here.
  */
 export function toConsole(options?: ConsoleOptions): OutputObject {
-  const {
-    format = "pretty",
-    stderr,
-    buffer,
-  } = checkOptions("toConsole()", options, ["format", "stderr", "buffer"]);
-  checkBuffer("toConsole()", buffer);
-  if (stderr !== undefined) severityOf(stderr);
+  const { format } = checkConsole(options);
   const encoder = format === "pretty" ? undefined : plainEncoderFor(format);
   const render = encoder && stringsOf((entry, out) => encoder.share(entry, out));
   const output: BuiltInOutput = {

@@ -1,11 +1,10 @@
 import { fstatSync } from "node:fs";
 import { encoderFor } from "../formats/format.js";
 import { wantsColour } from "../formats/palette.js";
-import { checkOptions } from "../log/options.js";
 import { type BuiltInOutput, type OutputObject, TRAITS } from "../log/parts.js";
 import { Descriptor } from "./descriptor.js";
 import { LineWriter, type Sink } from "./line-writer.js";
-import { type ConsoleOptions, checkBuffer, severityOf } from "./options.js";
+import { type ConsoleOptions, checkConsole } from "./options.js";
 
 type Stream = "stdout" | "stderr";
 
@@ -37,13 +36,7 @@ const sinks: Partial<Record<Stream, Sink>> = {};
 
 /** An output to standard output, and from the level in `stderr` up to standard error. */
 export function toConsole(options?: ConsoleOptions): OutputObject {
-  const {
-    format = "pretty",
-    stderr,
-    buffer,
-  } = checkOptions("toConsole()", options, ["format", "stderr", "buffer"]);
-  const batching = checkBuffer("toConsole()", buffer);
-  const stderrFrom = stderr === undefined ? Infinity : severityOf(stderr);
+  const { format, batching, stderrFrom } = checkConsole(options);
   const [out, err] = (["stdout", "stderr"] as const).map((stream) => {
     sinks[stream] ??= createSink(stream);
     const encoder = encoderFor(format, () => wantsColour(process.env, () => isTerminal(stream)));

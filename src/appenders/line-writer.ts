@@ -13,8 +13,11 @@ import type { Batching } from "./options.js";
 export interface Sink {
   /** Whether the last line there is unfinished. */
   midLine: boolean;
-  /** Gets ready for an entry of `size` bytes. Returns how many bytes may go out before the next call. */
-  prepare(size: number): number;
+  /**
+   * Gets ready for an entry of `size` bytes. Returns how many bytes may go out before the next call. `time`
+   * is that of an entry that has just come, and may save reading the clock.
+   */
+  prepare(size: number, time?: number): number;
   /** Writes at least one byte and returns how many, or throws. */
   write(bytes: Uint8Array, offset: number, length: number): number;
   /** Called after a batch. Never throws. */
@@ -73,7 +76,8 @@ export class LineWriter {
       if (this.#interrupters) this.#addInterrupters(this.#interrupters);
     }
     try {
-      if (this.#out.length >= this.#batching.bytes || entry.severity >= ERROR || this.#exiting) this.drain();
+      if (this.#out.length >= this.#batching.bytes || entry.severity >= ERROR || this.#exiting)
+        this.drain(entry.time);
       else if (!this.#scheduled) this.#schedule();
     } catch {
       // The stack has overflowed. The entry is in the buffer, and goes out with the next one or at exit.
@@ -87,18 +91,18 @@ export class LineWriter {
   }
 
   /** Writes out the buffer. Returns false if something was dropped, or the outage is not over. */
-  drain(): boolean {
+  drain(time?: number): boolean {
     if (this.#draining || (this.#sent === this.#count && this.#losses.count === 0)) return true;
     this.#draining = true;
     try {
-      this.#sendAll();
+      this.#sendAll(time);
     } catch (error) {
       this.#abandon(error);
     } finally {
       this.#draining = false;
     }
     if (!this.#formatting) {
-      this.#out.length = this.#count = this.#sent = this.#offset = 0;
+      this.#count = this.#sent = this.#offset = 0;
       this.#out.clear();
     }
     this.#sink.commit?.();
@@ -147,12 +151,12 @@ export class LineWriter {
     this.#scheduled = true;
   }
 
-  #sendAll(): void {
+  #sendAll(time: number | undefined): void {
     const sink = this.#sink;
     const ends = this.#ends;
     if (this.#losses.count > 0) this.#sendNote();
     while (this.#sent < this.#count) {
-      const room = sink.prepare((ends[this.#sent] as number) - this.#offset);
+      const room = sink.prepare((ends[this.#sent] as number) - this.#offset, time);
       if (sink.midLine) this.#endLine();
       let last = this.#count - 1;
       while (last > this.#sent && (ends[last] as number) - this.#offset > room) last--;

@@ -1,5 +1,5 @@
 import { stringsOf } from "../formats/encoder.js";
-import { writeFields } from "../formats/json.js";
+import { writeProperties } from "../formats/json-value.js";
 import { memoize } from "../formats/memo.js";
 import { expect } from "../log/options.js";
 import { type BuiltInOutput, type OutputObject, TRAITS } from "../log/parts.js";
@@ -62,7 +62,7 @@ export function toOpenTelemetry(provider: LoggerProviderLike): OutputObject {
     provider,
   );
   const loggerFor = memoize((log) => provider.getLogger(log));
-  const fieldsAsJson = stringsOf((entry, out) => writeFields(out, entry.fields));
+  const fieldsAsJson = stringsOf((entry, out) => writeProperties(out, entry.fields, undefined, "fields"));
   const output: BuiltInOutput = {
     [TRAITS]: { shutdown: () => provider.shutdown?.() },
     write(entry) {

@@ -44,3 +44,21 @@ export const severityOf = (level: string | number): number =>
   Number.isFinite(level)
     ? (level as number)
     : checkLevel(sharedHub().levels, level, " Give a level of an isolated manager as its severity.");
+
+/** The options of `toConsole`, which are the same on every platform. */
+export function checkConsole(options: ConsoleOptions | undefined): {
+  format: Format;
+  batching: Batching;
+  stderrFrom: number;
+} {
+  const {
+    format = "pretty",
+    stderr,
+    buffer,
+  } = checkOptions("toConsole()", options, ["format", "stderr", "buffer"]);
+  return {
+    format,
+    batching: checkBuffer("toConsole()", buffer),
+    stderrFrom: stderr === undefined ? Infinity : severityOf(stderr),
+  };
+}

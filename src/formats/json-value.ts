@@ -3,32 +3,30 @@ import type { Fields } from "../log/types.js";
 import {
   CIRCULAR,
   errorFields,
+  freeKey,
   isMethod,
   isObject,
   kindOf,
   MAX_DEPTH,
-  read,
   TOO_DEEP,
   TRUNCATED,
   threw,
   unwrap,
 } from "../log/values.js";
 import { type Bytes, toPiece } from "./bytes.js";
-import { memoize } from "./memo.js";
+import { createKey, type Key, keyFor, RESERVED } from "./keys.js";
 import { objectText, scalarText } from "./scalars.js";
-import { quote, writeQuoted } from "./strings.js";
+import { writeQuoted } from "./strings.js";
 
 const [COMMA, COLON, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [0x2c, 0x3a, 0x5b, 0x5d, 0x7b, 0x7d];
-const LONGEST_CACHED_KEY = 64;
 
-const keyPiece = memoize((key) => toPiece(`,${quote(key)}:`));
+const [TRUE, FALSE] = [toPiece("true"), toPiece("false")];
+
+/** Stands for a value under no key, so that the shape inside it can be guessed too. */
+const NO_KEY = createKey("");
 
 /** Writes `,"key":`. False, with nothing written, if the key does not fit: a cut key could repeat another. */
 export function writeKey(out: Bytes, key: string): boolean {
-  if (key.length <= LONGEST_CACHED_KEY) {
-    out.piece(keyPiece(key));
-    return true;
-  }
   const start = out.length;
   out.byte(COMMA);
   writeQuoted(out, key);
@@ -38,35 +36,58 @@ export function writeKey(out: Bytes, key: string): boolean {
   return false;
 }
 
-/** Says that the rest of an object's keys were cut. */
-export function writeCutMarker(out: Bytes): void {
-  out.ascii(`,"${TRUNCATED}":true`);
-}
-
 /** Items are written with a comma in front of each. The first comma then becomes the opening bracket. */
-export function enclose(out: Bytes, start: number, open: number, close: number): void {
+function enclose(out: Bytes, start: number, open: number, close: number): void {
   if (out.length === start) out.byte(open);
   else out.array[start] = open;
   out.byte(close);
 }
 
-function writeProperties(out: Bytes, object: object): void {
-  const start = out.length;
+/** Where an object stands: inside a value; as an entry's fields; or as those in a line, among its own keys. */
+export type Place = "nested" | "fields" | "line";
+
+/** Writes each property with a comma in front. `owner` is the key of the object itself. */
+export function writeMembers(out: Bytes, object: object, owner: Key, place: Place): void {
+  let previous: Key | undefined;
   // The marker of an earlier cut, as in a snapshot, stands for this one too.
   let marked = false;
-  for (const key of Object.keys(object)) {
-    const value = read(object, key);
-    if (value === undefined || isMethod(key, value)) {
-      // Skipping takes time too, so it counts against the limit.
-      if (--out.limit > out.length) continue;
-    } else if (out.length < out.limit && writeKey(out, key)) {
-      marked ||= key === TRUNCATED;
-      writeJson(out, value);
-      continue;
+  // `for…in`, with these very checks, is the one loop in which V8 reads values without looking their keys up.
+  for (const text in object) {
+    // biome-ignore lint/suspicious/noPrototypeBuiltins: V8 optimises this call away here, and not Object.hasOwn
+    if (!Object.prototype.hasOwnProperty.call(object, text)) continue;
+    let value: unknown;
+    try {
+      value = (object as Fields)[text];
+    } catch (error) {
+      value = threw(error);
     }
-    if (!marked) writeCutMarker(out);
-    break;
+    const key = keyFor(text, previous ? previous.next : owner.inner);
+    if (previous) previous.next = key;
+    else owner.inner = key;
+    previous = key;
+
+    let fits = place === "nested" ? out.length < out.limit : out.beginField();
+    if (value === undefined || (!key.piece && isMethod(text, value))) {
+      // Skipping takes time too, so it counts against the limit.
+      out.limit--;
+      if (fits) continue;
+    } else if (fits && key.piece) {
+      out.piece(key.piece);
+    } else if (fits) {
+      fits = writeKey(out, place === "line" && RESERVED.includes(text) ? freeKey(object, text) : text);
+      marked ||= fits && text === TRUNCATED;
+    }
+    if (!fits) {
+      if (!marked) out.ascii(`,"${TRUNCATED}":true`);
+      return;
+    }
+    writeJson(out, value, key);
   }
+}
+
+export function writeProperties(out: Bytes, object: object, owner = NO_KEY, place: Place = "nested"): void {
+  const start = out.length;
+  writeMembers(out, object, owner, place);
   enclose(out, start, OPEN_OBJECT, CLOSE_OBJECT);
 }
 
@@ -78,9 +99,19 @@ function beginItem(out: Bytes): boolean {
   return false;
 }
 
-function writeList(out: Bytes, list: ArrayLike<unknown>): void {
+/** Like `read`, but seeing only lists, which keeps it fast. */
+function itemAt(list: ArrayLike<unknown>, index: number): unknown {
+  try {
+    return list[index];
+  } catch (error) {
+    return threw(error);
+  }
+}
+
+function writeList(out: Bytes, list: ArrayLike<unknown>, owner = NO_KEY): void {
   const start = out.length;
-  for (let index = 0; index < list.length && beginItem(out); index++) writeJson(out, read(list, index));
+  for (let index = 0; index < list.length && beginItem(out); index++)
+    writeJson(out, itemAt(list, index), owner);
   enclose(out, start, OPEN_LIST, CLOSE_LIST);
 }
 
@@ -93,17 +124,17 @@ function writeEach<T>(out: Bytes, items: Iterable<T>, write: (out: Bytes, item: 
   enclose(out, start, OPEN_LIST, CLOSE_LIST);
 }
 
-function writeByKind(out: Bytes, value: object): void {
+function writeByKind(out: Bytes, value: object, owner: Key): void {
   const kind = kindOf(value);
   const text = objectText(value, kind);
   if (text !== undefined) writeQuoted(out, text);
   else if (kind === "Array" || kind === "Bytes") writeList(out, value as unknown[]);
   else if (kind === "Set") writeEach(out, value as Set<unknown>, writeJson);
   else if (kind === "Map") writeEach(out, value as Map<unknown, unknown>, writeList);
-  else writeProperties(out, kind === "Error" ? errorFields(value) : value);
+  else writeProperties(out, kind === "Error" ? errorFields(value) : value, owner);
 }
 
-function writeObject(out: Bytes, value: object): void {
+function writeObject(out: Bytes, value: object, owner: Key): void {
   const { ancestors, length } = out;
   if (ancestors.length >= MAX_DEPTH || ancestors.includes(value)) {
     out.ascii(`"${ancestors.includes(value) ? CIRCULAR : TOO_DEEP}"`);
@@ -113,12 +144,12 @@ function writeObject(out: Bytes, value: object): void {
   try {
     const { constructor: type, toJSON } = value as Fields;
     if (type === Object && toJSON === undefined) {
-      writeProperties(out, value);
+      writeProperties(out, value, owner);
     } else if (type === Array && toJSON === undefined && Array.isArray(value)) {
-      writeList(out, value);
+      writeList(out, value, owner);
     } else {
       const shown = unwrap(value);
-      if (isObject(shown)) writeByKind(out, shown);
+      if (isObject(shown)) writeByKind(out, shown, owner);
       else writeJson(out, shown);
     }
   } catch (error) {
@@ -131,11 +162,11 @@ function writeObject(out: Bytes, value: object): void {
   }
 }
 
-export function writeJson(out: Bytes, value: unknown): void {
+export function writeJson(out: Bytes, value: unknown, owner = NO_KEY): void {
   if (typeof value === "string") writeQuoted(out, value);
   else if (typeof value === "number" && Number.isFinite(value)) out.number(value);
-  else if (typeof value === "boolean") out.ascii(value ? "true" : "false");
+  else if (typeof value === "boolean") out.piece(value ? TRUE : FALSE);
   else if (value === null || value === undefined) out.ascii("null");
-  else if (typeof value === "object") writeObject(out, value);
+  else if (typeof value === "object") writeObject(out, value, owner);
   else writeQuoted(out, scalarText(value));
 }

@@ -14,12 +14,12 @@ const LEVEL_WIDTH = 6;
 /** The name column starts this wide and grows with the names seen. A name past the maximum sticks out. */
 const [MIN_NAME_WIDTH, MAX_NAME_WIDTH] = [14, 28];
 
-const WIDE = /[\p{Emoji_Presentation}\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\uff01-\uff60]/u;
-
 /** The columns that text takes in a terminal. */
 function widthOf(text: string): number {
+  if (/^[ -~]*$/.test(text)) return text.length;
+  const wide = /[\p{Emoji_Presentation}\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\uff01-\uff60]/u;
   let width = 0;
-  for (const char of text) width += char < "\u0300" ? 1 : /\p{Mn}/u.test(char) ? 0 : WIDE.test(char) ? 2 : 1;
+  for (const char of text) width += char < "\u0300" ? 1 : /\p{Mn}/u.test(char) ? 0 : wide.test(char) ? 2 : 1;
   return width;
 }
 

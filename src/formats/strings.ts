@@ -14,11 +14,14 @@ export interface Escapes {
 
 export const INDENT = "    ";
 
+const CONTROLS = Array.from({ length: 128 }, (_, code) =>
+  code < 0x20 || code === 0x7f ? escapeControls(String.fromCharCode(code)) : undefined,
+);
+
 function createEscapes(special: Record<string, string>): Escapes {
   const ascii = Array.from({ length: 128 }, (_, code) => {
     const char = String.fromCharCode(code);
-    const escaped = special[char] ?? escapeControls(char);
-    return escaped === char ? undefined : escaped;
+    return special[char] ?? CONTROLS[code];
   });
   const quotes = '"' in special ? '"\\\\' : "";
   return {
@@ -33,7 +36,7 @@ export const JSON_ESCAPES = createEscapes({ '"': '\\"', "\\": "\\\\" });
 /** Text on one line. */
 export const LINE_ESCAPES = createEscapes({});
 /** Text whose further lines are indented. */
-export const BLOCK_ESCAPES = createEscapes({ "\n": `\n${INDENT}` });
+const BLOCK_ESCAPES = createEscapes({ "\n": `\n${INDENT}` });
 
 /** From this length, a native scan and copy beat a loop. */
 const LONG = 128;

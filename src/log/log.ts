@@ -26,6 +26,8 @@ export interface SitedLog extends Log {
 interface Cell {
   readonly name: string;
   epoch: number;
+  /** The route's `min`, one load nearer. */
+  min: number;
   route?: Route;
   notedVars?: boolean;
 }
@@ -44,6 +46,7 @@ export function createGetLog(hub: Hub): (name: string) => Log {
   const routeOf = (cell: Cell): Route => {
     if (cell.epoch !== hub.epoch) {
       cell.route = hub.route(cell.name);
+      cell.min = cell.route.min;
       cell.epoch = hub.epoch;
     }
     return cell.route as Route;
@@ -66,7 +69,8 @@ export function createGetLog(hub: Hub): (name: string) => Log {
     constructor(cell: Cell, bound?: Fields) {
       const method = (level: string, severity: number): LogMethod => {
         const write: LogMethod = (...args) => {
-          if (severity >= routeOf(cell).min) this.#emit(level, severity, write, ...args);
+          // All that a disabled call does. A stale route is left to `#emit`.
+          if (severity >= cell.min || cell.epoch !== hub.epoch) this.#emit(level, severity, write, ...args);
         };
         return write;
       };
@@ -99,20 +103,28 @@ export function createGetLog(hub: Hub): (name: string) => Log {
         const msg = args[0];
         const fields =
           typeof msg === "string" && args.length < 3 && (args.length < 2 ? {} : toFields(args[1]));
-        if (fields) {
-          route.send(this.#build(level, severity, msg, fields), undefined, origin);
-        } else {
-          const from = (list: unknown[]): Entry => this.#build(level, severity, ...parseArguments(list));
-          const entry = from(args.map((arg, index) => (isLazy(arg, index) ? undefined : arg)));
-          const complete = (): Entry => ({ ...from(runLazy(args)), time: entry.time });
-          route.send(entry, args.some(isLazy) ? complete : undefined, origin);
-        }
+        if (fields) route.send(this.#build(level, severity, msg, fields), undefined, origin);
+        else this.#sendAny(route, level, severity, origin, ...args);
       } catch (error) {
         // Each step guards itself, so all that is left to fail is the stack.
         hub.report("RECURSION", `Dropped an entry of "${this.name}": ${messageOf(error)}`);
       } finally {
         hub.depth--;
       }
+    }
+
+    /** Every form of arguments. Apart from `#emit`, where its closures would cost the common form an allocation. */
+    #sendAny(
+      route: Route,
+      level: string,
+      severity: number,
+      origin: Origin | undefined,
+      ...args: unknown[]
+    ): void {
+      const from = (list: unknown[]): Entry => this.#build(level, severity, ...parseArguments(list));
+      const entry = from(args.map((arg, index) => (isLazy(arg, index) ? undefined : arg)));
+      const complete = (): Entry => ({ ...from(runLazy(args)), time: entry.time });
+      route.send(entry, args.some(isLazy) ? complete : undefined, origin);
     }
 
     $at(origin: Origin | undefined, level: string, ...args: unknown[]): void {
@@ -135,7 +147,10 @@ export function createGetLog(hub: Hub): (name: string) => Log {
     }
 
     child(name: string): Log {
-      return new NamedLog({ name: checkName(`${this.name}.${checkName(name)}`), epoch: -1 }, this.#bound);
+      return new NamedLog(
+        { name: checkName(`${this.name}.${checkName(name)}`), epoch: -1, min: 0 },
+        this.#bound,
+      );
     }
 
     with(fields: object): Log {
@@ -197,5 +212,5 @@ export function createGetLog(hub: Hub): (name: string) => Log {
   }
 
   Object.setPrototypeOf(NamedLog.prototype, hub.methods);
-  return (name) => new NamedLog({ name: checkName(name), epoch: -1 });
+  return (name) => new NamedLog({ name: checkName(name), epoch: -1, min: 0 });
 }

@@ -33,7 +33,7 @@ export class LiveRoute implements Route {
 
   send(early: Entry, complete?: () => Entry, origin?: Origin): void {
     let entry = this.#inherit(early);
-    if (!this.#passes(entry)) return;
+    if (this.plan.filters.length > 0 && !this.#passes(entry)) return;
     if (complete) entry = this.#inherit(complete());
     if (typeof origin === "object") entry = withSite(entry, origin);
     else if (origin && this.plan.site) entry = this.#locate(entry, noteStack(origin));
@@ -69,11 +69,11 @@ export class LiveRoute implements Route {
   }
 
   #passes({ time, level, severity, log, fields, thread }: Entry): boolean {
-    const { filters } = this.plan;
-    if (filters.length === 0) return true;
     const input = { time, level, severity, log, fields, thread };
     const writeNote = (note: Entry): void => this.#host.liveRoute(note.log).deliver(note);
-    return filters.every((part) => runFilter(this.#host.failures, part, part.run, input, writeNote));
+    return this.plan.filters.every((part) =>
+      runFilter(this.#host.failures, part, part.run, input, writeNote),
+    );
   }
 
   #locate(entry: Entry, trace: { stack?: string }): Entry {
@@ -82,8 +82,10 @@ export class LiveRoute implements Route {
   }
 
   #takes({ appender, min }: Target, entry: Entry): boolean {
-    if (entry.severity < min) return false;
-    if (!appender.filter) return true;
+    return entry.severity >= min && (!appender.filter || this.#passesOwn(appender, entry));
+  }
+
+  #passesOwn(appender: AppenderPart, entry: Entry): boolean {
     const writeNote = (note: Entry): void => appender.tally.forward(appender.name, note);
     return runFilter(this.#host.failures, appender, appender.filter as Filter, entry, writeNote);
   }

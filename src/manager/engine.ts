@@ -7,7 +7,7 @@ import { LiveRoute, type RouteHost, standInFor, writeTo } from "./dispatch.js";
 import { Failures } from "./failures.js";
 import { addOutput, DEFAULT_DEADLINE_MS, type OutputSet, Outputs, openOutputs } from "./outputs.js";
 import type { Platform } from "./platform.js";
-import { gateOf, resolvePlan } from "./route.js";
+import { gateOf, isSamePlan, resolvePlan } from "./route.js";
 import { Startup } from "./startup.js";
 import { Store } from "./store.js";
 import { Tally } from "./tally.js";
@@ -35,6 +35,7 @@ export class Engine implements RouteHost {
   readonly onShutdown = new Set<() => void>();
   readonly #routes = new Map<string, LiveRoute>();
   readonly #fallbackTally: Tally;
+  #latest: LiveRoute | undefined;
   #fallbackOutput: Output;
   #forcedLayer: Layer | undefined;
 
@@ -93,6 +94,7 @@ export class Engine implements RouteHost {
 
   invalidate(): void {
     this.#routes.clear();
+    this.#latest = undefined;
     this.hub.epoch++;
   }
 
@@ -100,7 +102,10 @@ export class Engine implements RouteHost {
     let route = this.#routes.get(log);
     if (!route) {
       if (this.#routes.size >= MAX_REMEMBERED_ROUTES) this.#routes.clear();
-      route = new LiveRoute(resolvePlan(this.store.live, this, log), this);
+      const plan = resolvePlan(this.store.live, this, log);
+      // Logs are mostly wired like their neighbours. One route for them all stays in the processor's cache.
+      route = this.#latest && isSamePlan(this.#latest.plan, plan) ? this.#latest : new LiveRoute(plan, this);
+      this.#latest = route;
       this.#routes.set(log, route);
     }
     return route;

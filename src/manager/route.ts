@@ -116,3 +116,23 @@ export function resolvePlan(wiring: Wiring, around: Surroundings, log: string): 
     overlaps: reachable.length > targets.length || reachable.some((target) => target.appender.closed),
   };
 }
+
+const isSameTarget = (a: Target | undefined, b: Target | undefined): boolean =>
+  a === b || (a?.appender === b?.appender && a?.min === b?.min && isSameTarget(a?.otherwise, b?.otherwise));
+
+/** True only if two plans do the same. Those with inherited fields are not compared. */
+export function isSamePlan(a: Plan, b: Plan): boolean {
+  const same = <T>(
+    left: readonly T[],
+    right: readonly T[],
+    equal: (a: T, b: T) => boolean = Object.is,
+  ): boolean => left.length === right.length && left.every((item, index) => equal(item, right[index] as T));
+  return (
+    !a.fields &&
+    !b.fields &&
+    a.site === b.site &&
+    same(a.filters, b.filters) &&
+    same(a.modifiers, b.modifiers) &&
+    same(a.targets, b.targets, isSameTarget)
+  );
+}

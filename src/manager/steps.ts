@@ -14,7 +14,7 @@ import { isObject } from "../log/values.js";
 import type { Failures } from "./failures.js";
 import type { Part } from "./wiring.js";
 
-export const WITHHELD = "[Withheld: a modifier failed]";
+const WITHHELD = "[Withheld: a modifier failed]";
 
 const LATEST_TIME = 8.64e15;
 

@@ -1,4 +1,3 @@
-import { format } from "node:util";
 import { toConsole } from "../appenders/console.js";
 import { toFile } from "../appenders/file/index.js";
 import { Configurator, type StringPlatform } from "../config/configurator.js";
@@ -35,7 +34,8 @@ export const managerOf = (configurator: Configurator): Manager => ({
   ...configFunctions(configurator, NODE_CONFIG),
   loadConfig: (path, options) => loadConfig(configurator, NODE_CONFIG, path, options),
   receiveFrom: (worker) => receiveFrom(configurator.engine, worker),
-  captureConsole: (name) => captureConsole(configurator.engine.hub, name, format),
+  captureConsole: (name) =>
+    captureConsole(configurator.engine.hub, name, process.getBuiltinModule("node:util").format),
 });
 
 /** Makes a manager that shares nothing with the default one. */

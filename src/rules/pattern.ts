@@ -28,7 +28,7 @@ function compile(glob: string): Pattern {
   const head = (firstWild < 0 ? tokens : tokens.slice(0, firstWild)).join("");
   const tail = tokens.slice(tokens.findLastIndex(isWild) + 1).join("");
   // Heads are compared by UTF-16 unit, which would let half a surrogate pair match a whole one.
-  const whole = !/\p{Surrogate}/u.test(glob);
+  const whole = !/[\ud800-\udfff]/u.test(glob);
   const isPrefix = firstWild === tokens.length - 1 && tokens[firstWild] === STAR;
   const kind = !whole ? "glob" : firstWild < 0 ? "exact" : isPrefix ? "prefix" : "glob";
   return Object.freeze({ source: escapeBraces(glob), kind, head, tail, tokens });

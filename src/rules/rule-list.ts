@@ -49,9 +49,12 @@ function withoutCovered<V>(list: RuleList<V>, pattern: Pattern): RuleList<V> {
       ? [findClosest(list.trie, pattern.head, "exact")]
       : listUnder(list.trie, pattern.head);
   const covered = candidates.filter((rule) => rule && covers(pattern, rule.pattern)) as Rule<V>[];
-  const trie = update(list.trie, (draft) => {
-    for (const rule of covered) setItem(draft, rule.pattern.head, rule.pattern.kind as Slot, undefined);
-  });
+  const trie =
+    covered.length === 0
+      ? list.trie
+      : update(list.trie, (draft) => {
+          for (const rule of covered) setItem(draft, rule.pattern.head, rule.pattern.kind as Slot, undefined);
+        });
   return { ...list, trie, globs: list.globs.filter((rule) => !covers(pattern, rule.pattern)) };
 }
 

@@ -115,6 +115,26 @@ test("the tuned JSON encoder agrees byte for byte with a plain one that repeats 
   );
 });
 
+test("it still agrees once a message has come often enough to be cached, and when shapes change", () => {
+  fc.assert(
+    fc.property(fc.array(entry, { minLength: 2, maxLength: 3 }), (entries) => {
+      const expected = entries.map(plainLine);
+      for (let round = 0; round < 70; round++) {
+        for (const [index, one] of entries.entries()) if (json(one) !== expected[index]) return false;
+      }
+      return true;
+    }),
+    { ...options, numRuns: 100 },
+  );
+});
+
+test("more keys than the encoder remembers are all written right", () => {
+  for (let n = 0; n < 10_000; n++) {
+    const one = entryOf({ [`k${n}`]: n, [`k${n + 1}`]: { [`k${n}`]: true } });
+    if (json(one) !== plainLine(one)) expect(json(one)).toBe(plainLine(one));
+  }
+});
+
 test("for any arguments the call returns, the JSON parses, no text passes for two entries, and nothing changes", () => {
   const formats = ["text", "pretty", "{level} {log} {msg} {fields.0} {fields}"].map(createFormatter);
   const args = fc.tuple(

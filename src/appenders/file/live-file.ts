@@ -44,7 +44,7 @@ export class LiveFile implements Sink {
   #file: OpenFile | undefined;
   /** The permissions of the last file, which the next one takes over. */
   #mode: number | undefined;
-  #checkedAt = 0;
+  #checkedAt = -Infinity;
   #unsynced = false;
   /** Whether a failure to reopen has been reported. */
   #stuck = false;
@@ -60,9 +60,11 @@ export class LiveFile implements Sink {
     this.commit();
   }
 
-  prepare(size: number): number {
-    const now = Date.now();
+  prepare(size: number, time = 0): number {
     const policy = this.#policy;
+    if (!policy && this.#file && time >= this.#checkedAt && time - this.#checkedAt < CHECK_MS)
+      return Infinity;
+    const now = Date.now();
     const age = now - this.#checkedAt;
     if (!this.#file || age >= CHECK_MS || age < 0 || (policy && !policy.allows(size, now)))
       this.#check(size, now);
@@ -77,7 +79,7 @@ export class LiveFile implements Sink {
       return written;
     } catch (error) {
       // The cure for a full disk may be a new file, so look at the path before the next try.
-      this.#checkedAt = 0;
+      this.#checkedAt = -Infinity;
       throw error;
     }
   }
@@ -93,7 +95,7 @@ export class LiveFile implements Sink {
     this.close();
     this.#file = file;
     this.#mode = file.regular ? file.mode : this.#mode;
-    this.#checkedAt = 0;
+    this.#checkedAt = -Infinity;
     this.#stuck = false;
     this.midLine = file.endsMidLine(this.#path);
   }

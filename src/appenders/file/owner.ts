@@ -1,6 +1,5 @@
 // Says who made a helper file, and whether that thread is still running.
 import { readFileSync, readlinkSync } from "node:fs";
-import { hostname } from "node:os";
 import { codeOf } from "../descriptor.js";
 import { attempt } from "./open-file.js";
 
@@ -36,7 +35,9 @@ export function currentOwner(): Owner {
     const stat = hasProc ? readStat("/proc/thread-self/stat") : undefined;
     const boot = attempt(() => readFileSync("/proc/sys/kernel/random/boot_id", "latin1"));
     const namespace = attempt(() => readlinkSync("/proc/self/ns/pid"));
-    const space = hash(`${boot ?? attempt(hostname)} ${namespace}`);
+    const space = hash(
+      `${boot ?? attempt(() => process.getBuiltinModule("node:os").hostname())} ${namespace}`,
+    );
     self = { space, id: stat?.id ?? process.pid, started: stat?.started ?? 0 };
   }
   return self;

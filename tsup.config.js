@@ -11,8 +11,12 @@ const shared = {
   esbuildPlugins: [portableDependencies, lazyParsers],
   define: { "process.env.NODE_ENV": '"production"' },
   esbuildOptions(options, { format }) {
-    // CommonJS loaders such as Jest's cannot run import().
-    if (format === "cjs") options.supported = { "dynamic-import": false };
+    options.supported = {
+      // CommonJS loaders such as Jest's cannot run import().
+      "dynamic-import": format !== "cjs",
+      // As literals, these would have their Unicode tables built while the file is parsed.
+      "regexp-unicode-property-escapes": false,
+    };
   },
 };
 

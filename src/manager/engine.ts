@@ -19,7 +19,6 @@ const MAX_REMEMBERED_ROUTES = 1024;
 /** The running parts of a manager, tied together. The public functions are thin layers over it. */
 export class Engine implements RouteHost {
   readonly hub: Hub;
-  readonly platform: Platform;
   readonly levels: Map<string, number>;
   readonly failures: Failures;
   readonly store = new Store((previous) => this.#committed(previous));
@@ -41,7 +40,6 @@ export class Engine implements RouteHost {
 
   constructor(hub: Hub, platform: Platform, caches: boolean) {
     this.hub = hub;
-    this.platform = platform;
     this.levels = hub.levels;
     this.shortenPath = platform.shortenPath;
     this.failures = new Failures(platform.warn);

@@ -79,8 +79,9 @@ export class Startup {
       this.#host.beforeReplay();
       this.#untold = reason;
       if (reason !== "exit" && this.#hub.cache.items.length > 0) this.tellWhy();
+      this.#stopCaching();
     }
-    this.#empty();
+    this.#replay();
   }
 
   /** Replays the cache and ends startup. Returns false if it had ended before. */
@@ -89,7 +90,8 @@ export class Startup {
     this.#host.beforeReplay();
     this.ended = true;
     this.#untold = undefined;
-    this.#empty();
+    this.#stopCaching();
+    this.#replay();
     return true;
   }
 
@@ -102,9 +104,12 @@ export class Startup {
     this.#host.announce(createNote(`Released the startup cache because ${WHY[reason]}. ${advice}`));
   }
 
-  #empty(): void {
+  #stopCaching(): void {
     this.#hub.cache.closed = true;
     this.#host.invalidate();
+  }
+
+  #replay(): void {
     drain(this.#hub.cache, (item) => this.#host.replay(item));
   }
 }

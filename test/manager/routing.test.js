@@ -70,10 +70,12 @@ test("both interfaces give the same results", () => {
   );
 });
 
-test("rules are resolved once per log and change", () => {
-  const { log, manipulateLogs } = wiredManager();
+test("rules are resolved once per log and change", async () => {
+  const { log, manipulateLogs, flush } = wiredManager();
   const resolve = vi.spyOn(route, "resolvePlan");
   const writeSome = () => Array.from({ length: 50 }, (_, n) => log.with({ n }).info("m"));
+  writeSome();
+  await flush();
   writeSome();
   expect(resolve).toHaveBeenCalledTimes(1);
   manipulateLogs("a*").setLevel("debug").setLevel("trace");

@@ -259,7 +259,7 @@ describe("standard output", () => {
   );
 
   test("a reader that stalls for 10 s turns into counted drops, and is told of them when it is back", async () => {
-    const { child, done, until, startReading } = createProject().start(
+    const { child, done, until, printed, startReading } = createProject().start(
       `${program(false)}
       onError((error) => say(error.message));
       writeMany();
@@ -267,10 +267,13 @@ describe("standard output", () => {
       process.stdin.resume().on("end", () => log.info("back"));`,
       { read: false },
     );
-    await until("dropped");
-    startReading().once("data", () => setImmediate(() => child.stdin.end()));
-    const { stdout, stderr } = await done;
-    const [message, { written, dropped }] = parseLines(stderr);
+    await until("}\n");
+    const [message, { written, dropped }] = parseLines(printed.stderr);
+    startReading();
+    // The reader is back only once it has emptied the pipe.
+    await until(`x${written - 1}\n`);
+    child.stdin.end();
+    const { stdout } = await done;
     expect([message, written + dropped]).toEqual([expect.stringContaining("nothing for 10 s"), 20_000]);
     expect(linesOf(stdout).slice(written)).toEqual([
       expect.stringContaining(`Dropped ${dropped} entries`),

@@ -4,9 +4,11 @@ import { SourceMap, type SourceMapPayload } from "node:module";
 import { extname, resolve } from "node:path";
 import type { UnpluginBuildContext, UnpluginOptions } from "unplugin";
 import { attempt } from "../appenders/file/open-file.js";
+import { checkImports } from "./imports.js";
 import { buildTime, checkPluginOptions, type PluginOptions } from "./options.js";
 import { loadPeers, type Peers } from "./peers.js";
-import { checkImports, type Job, transform } from "./transform.js";
+import { resolveImport } from "./resolve.js";
+import { type Job, transform } from "./transform.js";
 
 export type { PluginOptions };
 
@@ -46,21 +48,23 @@ function createHooks(peers: Peers, options: PluginOptions | undefined): Unplugin
       filter: {
         id: { include: /\.[cm]?[jt]sx?(\?.*)?$/, exclude: [/[/\\]node_modules[/\\]/, /^\0/, /[?&]raw\b/] },
       },
-      handler(code, id) {
+      async handler(code, id) {
         const path = id.replace(/\?.*$/, "");
         let original: Job["original"] | null = null;
         const locate: Job["original"] = (position) => {
           if (original === null) original = earlierPositions(this, path, code);
           return original?.(position) ?? position;
         };
-        return transform(peers, settings, {
-          code,
-          path,
-          query: id.slice(path.length),
-          root: rootFolder(),
-          built,
-          original: locate,
+        const job = { code, path, query: id.slice(path.length), root: rootFolder(), built, original: locate };
+        // Bundlers resolve asynchronously, so a first pass finds the few imports that are worth asking about.
+        const files = new Map<string, string | undefined>();
+        const result = transform(peers, settings, {
+          ...job,
+          fileOf: (alias) => void files.set(alias, undefined),
         });
+        if (files.size === 0) return result;
+        for (const alias of files.keys()) files.set(alias, await resolveImport(this, alias, path));
+        return transform(peers, settings, { ...job, fileOf: (alias) => files.get(alias) });
       },
     },
     vite: {

@@ -8,22 +8,22 @@ export interface Known {
   readonly log?: { readonly name: string | undefined };
   /** Calling it gives a log. `"named"` if its argument is that log's name. */
   readonly factory?: "named" | "unnamed";
-  /** It is a module, of which these exports are known. */
-  readonly exports?: ReadonlyMap<string, Known>;
+  /** It is the module with this specifier. */
+  readonly module?: string | undefined;
   readonly text?: string;
 }
 
-const PATCHLOG: Known = { exports: new Map([["getLog", { factory: "named" }]]) };
+type IsListed = (specifier: string, name: string) => boolean;
 
 export class Tracer {
   readonly #scopes: Scopes;
-  readonly #sharedExports: (specifier: string) => readonly string[];
+  readonly #isListed: IsListed;
   readonly #known = new Map<Node, Known | undefined>();
 
-  /** `sharedExports` gives the names that the `imports` option lists for a module. */
-  constructor(scopes: Scopes, sharedExports: (specifier: string) => readonly string[]) {
+  /** `isListed` tells whether the `imports` option lists an export of a module. */
+  constructor(scopes: Scopes, isListed: IsListed) {
     this.#scopes = scopes;
-    this.#sharedExports = sharedExports;
+    this.#isListed = isListed;
   }
 
   trace(expression: Node): Known | undefined {
@@ -44,15 +44,14 @@ export class Tracer {
       }
       case "MemberExpression": {
         const key = keyOf(node.property, node.computed);
-        return bare(node.object).type === "ThisExpression"
-          ? this.#field(node, key)
-          : this.#member(this.trace(node.object), key);
+        const owner = this.#classOf(bare(node.object));
+        return owner ? this.#field(...owner, key) : this.#member(this.trace(node.object), key);
       }
       case "CallExpression":
         return this.#called(node);
       case "AwaitExpression": {
         const awaited = bare(node.argument);
-        return awaited.type === "ImportExpression" ? this.#module(stringOf(awaited.source)) : undefined;
+        return awaited.type === "ImportExpression" ? { module: stringOf(awaited.source) } : undefined;
       }
       case "ConditionalExpression":
         return this.trace(node.consequent)?.log && this.trace(node.alternate)?.log
@@ -64,25 +63,18 @@ export class Tracer {
   }
 
   #member(owner: Known | undefined, key: string | undefined): Known | undefined {
-    return owner?.exports?.get(key as string);
-  }
-
-  #module(specifier: string | undefined): Known | undefined {
-    if (specifier === "patchlog" || specifier === "patchlog/log") return PATCHLOG;
-    const shared = (name: string): [string, Known] => [
-      name,
-      name === "getLog" ? { factory: "named" } : { log: { name: undefined }, factory: "unnamed" },
-    ];
-    return specifier === undefined
-      ? undefined
-      : { exports: new Map(this.#sharedExports(specifier).map(shared)) };
+    const specifier = owner?.module;
+    if (specifier === undefined || key === undefined) return undefined;
+    const isOurs = specifier === "patchlog" || specifier === "patchlog/log";
+    if (isOurs ? key !== "getLog" : !this.#isListed(specifier, key)) return undefined;
+    return key === "getLog" ? { factory: "named" } : { log: { name: undefined }, factory: "unnamed" };
   }
 
   #called(node: NodeOf<"CallExpression">): Known | undefined {
     const callee = bare(node.callee);
     const text = (): string | undefined => node.arguments[0] && this.trace(node.arguments[0])?.text;
     if (callee.type === "Identifier" && callee.name === "require" && !this.#scopes.resolve("require", node)) {
-      return this.#module(text());
+      return { module: text() };
     }
     const owner = callee.type === "MemberExpression" && this.trace(callee.object)?.log;
     if (owner) {
@@ -107,28 +99,39 @@ export class Tracer {
       parent?.type === "TSImportEqualsDeclaration" &&
       parent.moduleReference.type === "TSExternalModuleReference"
     ) {
-      return this.#module(parent.moduleReference.expression.value);
+      return { module: parent.moduleReference.expression.value };
     }
     if (outer?.type !== "ImportDeclaration") return undefined;
-    const module = this.#module(outer.source.value);
+    const module = { module: outer.source.value };
     if (parent?.type === "ImportNamespaceSpecifier") return module;
     return this.#member(module, parent?.type === "ImportSpecifier" ? keyOf(parent.imported) : "default");
   }
 
-  /** A private field, which nothing outside the class can replace, with the one value that it is ever given. */
-  #field(access: Node, key: string | undefined): Known | undefined {
+  /** The class that `this` or a name stands for, and whether it is the class itself or an instance. */
+  #classOf(object: Node): [body: NodeOf<"ClassBody">, isStatic: boolean] | undefined {
     const scopes = this.#scopes;
-    const memberAround = (node: Node): Node | undefined => {
-      const frame = scopes.closest(
-        node,
-        (outer) => isFrame(outer) && outer.type !== "ArrowFunctionExpression",
-      );
-      return frame?.type === "FunctionExpression" ? scopes.parentOf(frame) : frame;
-    };
-    const member = memberAround(access);
+    if (object.type === "Identifier") {
+      const binding = scopes.resolve(object.name, object);
+      const owner = binding && !binding.changes ? scopes.parentOf(binding.id) : undefined;
+      const isClass = owner?.type === "ClassDeclaration" || owner?.type === "ClassExpression";
+      // Outside the class, and in one nested in it, the same spelling may be another field.
+      const around = scopes.closest(object, ({ type }) => type === "ClassBody");
+      return isClass && around === owner.body ? [owner.body, true] : undefined;
+    }
+    if (object.type !== "ThisExpression") return undefined;
+    const frame = scopes.closest(
+      object,
+      (outer) => isFrame(outer) && outer.type !== "ArrowFunctionExpression",
+    );
+    const member = frame?.type === "FunctionExpression" ? scopes.parentOf(frame) : frame;
     const body = member && scopes.parentOf(member);
     if (body?.type !== "ClassBody") return undefined;
-    const isStatic = member?.type === "StaticBlock" || (member as NodeOf<"MethodDefinition">).static;
+    return [body, member?.type === "StaticBlock" || (member as NodeOf<"MethodDefinition">).static];
+  }
+
+  /** A private field, which nothing outside the class can replace, with the one value that it is ever given. */
+  #field(body: NodeOf<"ClassBody">, isStatic: boolean, key: string | undefined): Known | undefined {
+    const scopes = this.#scopes;
     const field = body.body.find(
       (item) =>
         item.type === "PropertyDefinition" &&

@@ -1,8 +1,7 @@
-import { existsSync } from "node:fs";
-import { dirname, join, relative, resolve, sep } from "node:path";
+import { relative, sep } from "node:path";
 import type { SourceMap } from "magic-string";
-import { fail } from "../log/options.js";
 import type { Site } from "../log/types.js";
+import { type Importer, isListed } from "./imports.js";
 import type { Settings } from "./options.js";
 import type { Peers } from "./peers.js";
 import { Rewriter } from "./rewrite.js";
@@ -13,42 +12,13 @@ import { Tracer } from "./trace.js";
 
 type Position = Pick<Site, "line" | "column">;
 
-export interface Job {
+export interface Job extends Importer {
   readonly code: string;
-  /** The absolute path of the file. */
-  readonly path: string;
   /** The bundler's query after the path, which for part of a component names its language. */
   readonly query?: string;
-  readonly root: string;
   readonly built?: string | undefined;
   /** Maps a position back to the file, if another tool has changed the code already. */
   original?(position: Position): Position;
-}
-
-/** Imports name a file with or without its extension, or by another one, or by its folder. */
-const stem = (path: string): string => path.replace(/\.[cm]?[jt]sx?$/, "").replace(/[/\\]index$/, "");
-
-/** A mistyped path would leave in calls that should be stripped. */
-export function checkImports({ imports }: Settings, root: string): void {
-  const endings = ["js", "jsx", "mjs", "cjs", "ts", "tsx", "mts", "cts"].flatMap((ending) => [
-    `.${ending}`,
-    `/index.${ending}`,
-  ]);
-  for (const from of imports.keys()) {
-    if (!from.startsWith(".") || endings.some((ending) => existsSync(stem(resolve(root, from)) + ending)))
-      continue;
-    fail(`The imports of the plugin name "${from}", but there is no such module in ${root}.`);
-  }
-}
-
-function sharedExports({ imports }: Settings, { path, root }: Job, specifier: string): string[] {
-  // In Vite, a specifier that starts with a slash is a path from the root.
-  const imported = /^[./]/.test(specifier)
-    ? stem(join(specifier[0] === "/" ? root : dirname(path), specifier))
-    : undefined;
-  const isMeant = (from: string): boolean =>
-    imported ? stem(resolve(root, from)) === imported : from === specifier;
-  return [...imports].flatMap(([from, names]) => (isMeant(from) ? names : []));
 }
 
 /** The rewritten code and its source map, or nothing if there is nothing to change. */
@@ -70,7 +40,7 @@ export function transform(
     throw new SyntaxError(`${path}:${locate(error.labels[0]?.start ?? 0).line}: ${error.message}`);
 
   const scopes = new Scopes(program);
-  const tracer = new Tracer(scopes, (specifier) => sharedExports(settings, job, specifier));
+  const tracer = new Tracer(scopes, (specifier, name) => isListed(settings, job, specifier, name));
   const text = new peers["magic-string"].default(code);
   const file = relative(root, path).replaceAll(sep, "/");
   const siteOf = (node: Node): Site => ({

@@ -10,11 +10,11 @@ import { allLines } from "../support/files.js";
 import { createProject, parseLines, ROOT } from "../support/project.js";
 
 const FIXTURE = {
-  "package.json": '{ "type": "module" }',
+  "package.json": '{ "type": "module", "imports": { "#log": "./src/log.ts" } }',
   "src/log.ts": `import { getLog } from "patchlog/log";
 export const log = getLog("app.shared");
 `,
-  "src/view/card.tsx": `import { log } from "../log.ts";
+  "src/view/card.tsx": `import { log } from "#log";
 const React = { createElement: (tag: string, props: object) => ({ tag, props }) };
 export const Card = <T,>(props: { title: T }) => {
   log.info("rendered é😀", props); log.debug("DEBUG_TEXT");
@@ -73,7 +73,8 @@ const typescript = {
 const external = ["patchlog", "patchlog/log"];
 
 async function withRollup(project, plugins) {
-  const bundle = await rollup({ input: project.path("src/main.ts"), external, plugins });
+  const alias = { name: "alias", resolveId: (id) => (id === "#log" ? project.path("src/log.ts") : null) };
+  const bundle = await rollup({ input: project.path("src/main.ts"), external, plugins: [...plugins, alias] });
   await bundle.write({ file: project.path("out/main.cjs"), format: "cjs", sourcemap: true });
 }
 

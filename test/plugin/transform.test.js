@@ -1,9 +1,10 @@
 import { transformSync } from "esbuild";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { PatchlogError } from "../../src/index.ts";
+import { checkImports } from "../../src/plugin/imports.ts";
 import { buildTime, checkPluginOptions } from "../../src/plugin/options.ts";
 import { loadPeers } from "../../src/plugin/peers.ts";
-import { checkImports, transform } from "../../src/plugin/transform.ts";
+import { transform } from "../../src/plugin/transform.ts";
 import { thrownBy, wiredManager } from "../support/manager.js";
 
 afterEach(() => vi.unstubAllEnvs());
@@ -43,10 +44,15 @@ describe("what is rewritten", () => {
     `${HEAD}(flag ? log : log.child("b"))["info"]("m");`,
     `${HEAD}class A { #log = log; f = () => this.#log.info("m"); }`,
     `${HEAD}class A { private log; constructor() { this.log = getLog("a"); } f() { this.log.info("m"); } }`,
+    `${HEAD}class A { static #log = log; f() { A.#log.info("m"); } }`,
+    `${HEAD}class A { private static readonly log = log; static f() { A.log.info("m"); } }`,
   ])("%s", (code) => expect(count(code)).toBe(1));
 
   test.each([
     'console.info("m");',
+    'class A { static log = log; f() { A.log.info("m"); } }',
+    'class A { static #log = log; f(A) { A.#log.info("m"); } }',
+    'class A { static #log = log; f() { A.#log = console; A.#log.info("m"); } }',
     'function f(log) { log.info("m"); }',
     'function f({ a: [log = 1] }) { log.info("m"); }',
     'function f() { log.info("m"); if (x) { var log = console; } }',
@@ -229,9 +235,11 @@ test("part of a component is parsed as the language that its query names", () =>
   );
 });
 
-test("a path in imports must exist", () => {
-  const check = (from) => () =>
-    checkImports(checkPluginOptions({ imports: { [from]: "log" } }), process.cwd());
-  expect(check("./src/log")).not.toThrow();
-  expect(check("./src/lgo.ts")).toThrow(/no such module/);
+test("a path in imports must exist, and have the names listed", () => {
+  const check = (from, name) => () =>
+    checkImports(checkPluginOptions({ imports: { [from]: name } }), process.cwd());
+  expect(check("./src/log", "getLog")).not.toThrow();
+  expect(check("./src/common.ts", "appender")).not.toThrow();
+  expect(check("./src/lgo.ts", "getLog")).toThrow(/no such module/);
+  expect(check("./src/log", "getLogger")).toThrow(/"getLogger".*no such export/);
 });

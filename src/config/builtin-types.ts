@@ -9,7 +9,7 @@ import type { Kind } from "../manager/wiring.js";
 import { byField, byThread, byTimeOfDay, sample } from "../modifiers/filters.js";
 import { prefix } from "../modifiers/prefix.js";
 import { rateLimit } from "../modifiers/rate-limit.js";
-import { redact } from "../modifiers/redact.js";
+import { parseExpression, redact } from "../modifiers/redact.js";
 import { truncate } from "../modifiers/truncate.js";
 import {
   checked,
@@ -58,17 +58,8 @@ const dumpTarget: Reader = (value, context) => (isOutput(value) ? value : text(v
 const dumpOn: Reader = (value, context) =>
   mapping({ level: severity, to: dumpTarget }, ["level", "to"])(value, context);
 
-/** The source of a regular expression, or `/source/flags`. */
-const expression: Reader<RegExp> = (value, context) => {
-  if (value instanceof RegExp) return value;
-  const source = verbatim(value, context) || fail("This is empty.");
-  const [, body, flags] = /^\/(.+)\/([imsu]*)$/s.exec(source) ?? [];
-  return new RegExp(body ?? source, flags);
-};
-
-/** With commas between them, as patterns may have. */
-const names: Reader<string[]> = (value, context) =>
-  list(text)(value, context).flatMap((item) => item.split(",").map((name) => name.trim()));
+const expression: Reader<RegExp> = (value, context) =>
+  value instanceof RegExp ? value : parseExpression(verbatim(value, context) || fail("This is empty."));
 
 const textOrNumber: Reader<string> = (value, context) =>
   Number.isInteger(value) || typeof value === "boolean" ? String(value) : text(value, context);
@@ -97,7 +88,7 @@ export const portableTypes = (toConsole: (options: ConsoleOptions) => Output): T
     ({ provider = globalProvider() }) => toOpenTelemetry(provider as never),
     ({ provider }) => provider === undefined || toOpenTelemetry(provider as never),
   ),
-  redact: builtIn("modifier", { keys: names, patterns: list(expression) }, [], redact),
+  redact: builtIn("modifier", { keys: list(text), patterns: list(expression) }, [], redact),
   prefix: builtIn("modifier", { template: verbatim }, ["template"], ({ template }) => prefix(template)),
   truncate: builtIn("modifier", { length: integer(1) }, ["length"], ({ length }) => truncate(length)),
   byField: builtIn(

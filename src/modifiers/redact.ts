@@ -3,80 +3,87 @@ import type { Modifier } from "../log/parts.js";
 import { snapshot } from "../log/snapshot.js";
 import type { Fields } from "../log/types.js";
 import { freeKey, isObject, kindOf, messageOf, put } from "../log/values.js";
+import { SecretKeys } from "./secret-keys.js";
 
 const REDACTED = "[Redacted]";
 
 export interface RedactOptions {
-  /** Keys whose values are replaced, in any letter case and at any depth. */
+  /** Keys whose values are replaced, in any letter case and at any depth: names, or paths such as `user.*.pin`. */
   keys?: string | readonly string[] | undefined;
-  /** What is replaced in the message, in strings and in stacks. A string is a regular expression's source. */
+  /** What is replaced in the message, in strings and in stacks. A string is a source, or `/source/flags`. */
   patterns?: RegExp | string | readonly (RegExp | string)[] | undefined;
 }
 
-/** Upper case first, so that "ß" meets "SS" and a final "ς" meets "σ". */
-const fold = (key: string): string => key.toUpperCase().toLowerCase();
+/** The source of a regular expression, or `/source/flags`. May throw. */
+export function parseExpression(text: string): RegExp {
+  const [, body, flags] = /^\/(.+)\/([gimsu]*)$/s.exec(text) ?? [];
+  return new RegExp(body ?? text, flags);
+}
 
 function toGlobal(pattern: RegExp | string): RegExp {
   const isText = typeof pattern === "string";
   expect(isText ? pattern : pattern?.source, "Each pattern of redact()", "a regular expression", pattern);
   try {
-    return new RegExp(pattern, `${isText ? "" : pattern.flags.replace(/[gy]/g, "")}g`);
+    const expression = isText ? parseExpression(pattern) : pattern;
+    return new RegExp(expression, `${expression.flags.replace(/[gy]/g, "")}g`);
   } catch (error) {
     return fail(`The pattern ${describe(pattern)} of redact() is not valid: ${messageOf(error)}`);
   }
 }
 
-/** The places where URLs and HTTP objects keep a key's value as text: a query, a header line, a URL's password. */
-function keysInText(keys: string[]): RegExp {
-  const names = keys.map((key) =>
-    key.replace(/[^\w-]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`),
-  );
-  const name = `(?:${names.join("|")})`;
-  const password = keys.includes("password") ? "|(://[^\\s/:@]{0,256}:)[^\\s/@]{1,256}(?=@)" : "";
-  return new RegExp(`((?:^|[?&])${name}=)[^&#\\s]+|(\\r\\n${name}: )[^\\r]+${password}`, "gi");
-}
+/** Members that redaction makes equal are told apart, so that none vanishes. */
+const distinct = (members: { has(member: unknown): boolean; size: number }, member: unknown): unknown =>
+  typeof member === "string" && members.has(member) ? `${member} ${members.size + 1}` : member;
 
 /** A modifier that replaces secrets with `[Redacted]`. It works on a copy: the caller's objects stay as they are. */
 export function redact(options: RedactOptions): Modifier {
   const { keys = [], patterns = [] } = checkOptions("redact()", options, ["keys", "patterns"]);
   const names = [keys].flat();
-  for (const key of names)
-    expect(typeof key === "string" && key, "Each key of redact()", "a field name", key);
-  const secret = new Set(names.flatMap((key) => [fold(key), fold(key.normalize())]));
+  const secret = new SecretKeys(names);
   const expressions = [patterns].flat().map(toGlobal);
-  if (secret.size + expressions.length === 0) fail("redact() needs keys, patterns or both.");
-  const embedded = secret.size > 0 ? keysInText([...secret]) : undefined;
+  if (names.length + expressions.length === 0) fail("redact() needs keys, patterns or both.");
+  /** The keys and positions that lead to the value at hand. */
+  let trail: (string | number)[] = [];
 
   const byPatterns = (text: string): string =>
     expressions.reduce((rest, expression) => rest.replace(expression, (found) => found && REDACTED), text);
 
-  const under = (key: unknown, value: unknown): unknown => {
-    if (typeof key !== "string" || value === undefined) return scrub(value);
-    if (secret.has(fold(key))) return REDACTED;
+  const scrubText = (text: string): string => byPatterns(secret.replaceIn(text, REDACTED));
+
+  const under = (key: string | number, value: unknown): unknown => {
+    if (value === undefined) return value;
+    trail.push(key);
     // Node's requests list their headers once more, as name, value, name, value.
     const isRaw = (key === "rawHeaders" || key === "rawTrailers") && Array.isArray(value);
-    return isRaw ? value.map((item, index) => under(index % 2 ? value[index - 1] : 0, item)) : scrub(value);
+    let result: unknown = REDACTED;
+    if (!secret.hides(trail)) result = isRaw ? scrubRaw(key.slice("raw".length), value) : scrub(value);
+    trail.pop();
+    return result;
   };
 
-  /** Members that redaction makes equal are told apart, so that none vanishes. */
-  const distinct = (members: { has(member: unknown): boolean; size: number }, member: unknown): unknown =>
-    typeof member === "string" && members.has(member) ? `${member} ${members.size + 1}` : member;
+  /** What hides `headers.cookie` hides its twin in `rawHeaders`. */
+  const scrubRaw = (twin: string, items: unknown[]): unknown[] =>
+    items.map((item, index) =>
+      index % 2 && secret.hides([...trail.slice(0, -1), twin, messageOf(items[index - 1])])
+        ? REDACTED
+        : under(index, item),
+    );
 
   /** Changes a value of a snapshot, in place if it can. */
   const scrub = (value: unknown): unknown => {
-    if (typeof value === "string") return byPatterns(embedded ? value.replace(embedded, keepName) : value);
+    if (typeof value === "string") return scrubText(value);
     if (!isObject(value)) return value;
     const kind = kindOf(value);
-    if (kind === "Array") return (value as unknown[]).map(scrub);
+    if (kind === "Array") return (value as unknown[]).map((item, index) => under(index, item));
     if (kind === "Set")
       return [...(value as Set<unknown>)].reduce<Set<unknown>>(
-        (set, item) => set.add(distinct(set, scrub(item))),
+        (set, item, index) => set.add(distinct(set, under(index, item))),
         new Set(),
       );
     if (kind === "Map") {
-      const pairs = [...(value as Map<unknown, unknown>)];
-      return pairs.reduce(
-        (map, [key, item]) => map.set(distinct(map, scrub(key)), under(key, item)),
+      return [...(value as Map<unknown, unknown>)].reduce(
+        (map, [key, item], index) =>
+          map.set(distinct(map, scrub(key)), under(typeof key === "string" ? key : index, item)),
         new Map(),
       );
     }
@@ -93,10 +100,7 @@ export function redact(options: RedactOptions): Modifier {
 
   return (entry) => {
     const copy = snapshot(entry);
-    return { ...copy, msg: byPatterns(copy.msg), fields: scrub(copy.fields) as Fields };
+    trail = [];
+    return { ...copy, msg: scrubText(copy.msg), fields: scrub(copy.fields) as Fields };
   };
-}
-
-function keepName(_: string, query?: string, header?: string, user?: string): string {
-  return (query ?? header ?? user) + REDACTED;
 }

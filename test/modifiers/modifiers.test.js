@@ -54,7 +54,7 @@ describe("redact", () => {
       query: new URLSearchParams({ token: "hunter2", tokens: "3" }),
       req: { rawHeaders: ["Token", "hunter2", "Host", "token"], _header: "GET /\r\nToken: hunter2\r\n" },
     };
-    expect(redact({ keys: ["password", "token", "a.*("] })(entryOf(fields)).fields).toEqual({
+    expect(redact({ keys: ["password", "token", "a.+("] })(entryOf(fields)).fields).toEqual({
       url: "postgres://user:[Redacted]@db.example/app?a=1&Token=[Redacted]",
       query: "token=[Redacted]&tokens=3",
       req: {
@@ -62,6 +62,30 @@ describe("redact", () => {
         _header: "GET /\r\nToken: [Redacted]\r\n",
       },
     });
+  });
+
+  test("finds them in the message too, which may be an error's", () => {
+    const { log, out, modifier } = wiredManager();
+    modifier("secrets", redact({ keys: "password, token" })).connect("*");
+    log.error(new Error("cannot reach postgres://u:hunter2@db/x"));
+    log.info("GET /x?token=hunter2");
+    expect(out.messages()).toEqual(["cannot reach postgres://u:[Redacted]@db/x", "GET /x?token=[Redacted]"]);
+  });
+
+  test.each([
+    ["user.pin", (pin) => ({ User: { pin }, pin: 1, deep: { user: { pin } }, "user.pin": pin })],
+    ["*.pin", (pin) => ({ a: { pin }, b: new Map([["pin", pin]]), pin: 1 })],
+    ["user.*", (pin) => ({ user: { a: pin, b: pin }, other: { a: 1 } })],
+    ["users[*].pin", (pin) => ({ users: [{ pin, id: 1 }, { pin }], pin: 1 })],
+    ["pins[1]", (pin) => ({ pins: [1, pin, 1] })],
+    ['a["b.c"]', (pin) => ({ a: { "b.c": pin, b: { c: 1 } } })],
+    ["req.headers.pin", (pin) => ({ req: { headers: { pin }, rawHeaders: ["Pin", pin, "Host", "pin"] } })],
+  ])("takes %s as a path", (keys, shape) => {
+    expect(redact({ keys })(entryOf(shape("hunter2"))).fields).toEqual(shape("[Redacted]"));
+  });
+
+  test("reads a pattern between slashes as a configuration does", () => {
+    expect(redact({ patterns: "/sk_\\w+/gi" })(entryOf({}, { msg: "use SK_a" })).msg).toBe("use [Redacted]");
   });
 
   test("keys and members that redaction makes equal all stay", () => {
@@ -96,6 +120,7 @@ describe("redact", () => {
     [{}],
     [{ key: ["a"] }],
     [{ keys: [1] }],
+    [{ keys: ["*token"] }],
     [{ patterns: ["("] }],
     [{ patterns: [null] }],
   ])("%j is refused", (options) => expect(() => redact(options)).toThrow(/redact\(\)/));

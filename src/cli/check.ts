@@ -94,12 +94,14 @@ function unreachedParts(wiring: Wiring): Problem[] {
 
 /** `patchlog check <config>` */
 export async function check(args: string[]): Promise<void> {
-  const [path, ...extra] = parseOptions(args, {}).positionals;
+  const { values, positionals } = parseOptions(args, { strict: { type: "boolean" } });
+  const [path, ...extra] = positionals;
   if (path === undefined || extra.length > 0) throw new UsageError("check takes one configuration file.");
   const { engine, rules, warn, warnings } = await inspect(path);
   for (const problem of [...idleActions(engine.store.live, rules), ...unreachedParts(engine.store.live)])
     warn(problem);
   const { length } = warnings;
+  if (values.strict && length > 0) process.exitCode = 1;
   print(
     `${escapeControls(path)} is valid${length ? `, with ${length} warning${length > 1 ? "s" : ""}` : ""}.\n`,
   );

@@ -14,6 +14,7 @@ export const HELP = `Usage: patchlog <command> [options]
 
   explain <config> <log names…>   Show where each log goes, and which rule decides that.
   check <config>                  Validate a configuration, and warn of what has no effect.
+    --strict                      Exit with 1 on a warning too
 
   -h, --help                      Show this text
   -v, --version                   Show the version

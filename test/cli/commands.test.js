@@ -81,6 +81,8 @@ rules:
     ].map((text) => expect.stringContaining(`warning: log.yaml${text}`)),
   );
   expect([stdout, code]).toEqual(["log.yaml is valid, with 6 warnings.\n", 0]);
+  const strict = [config, CONFIG].map((text) => command(text, "check", "--strict", "log.yaml"));
+  expect(await Promise.all(strict)).toMatchObject([{ code: 1 }, { code: 0 }]);
 });
 
 test.each([[["check", "log.yaml"]], [["explain", "log.yaml", "a"]]])(

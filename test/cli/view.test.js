@@ -166,3 +166,20 @@ describe("--follow", () => {
     expect(viewer.printed.stdout).toBe("one\ntwo\nthree\nfour\nlate\n");
   });
 });
+
+test("a live file comes after its archives among entries of one millisecond", async () => {
+  const names = ["app.log", "app.log.2026-01-02.000001", "app.log.2026-01-02.000002"];
+  const project = createProject(Object.fromEntries(names.map((name) => [name, line(0, name)])));
+  const { stdout } = await patchlog(project, [...MESSAGES, ...names]).done;
+  expect(linesOf(stdout)).toEqual([...names.slice(1), names[0]]);
+});
+
+test("says so if a filter found no entry to work on", async () => {
+  const filtered = (input) => patchlog(createProject(), ["view", "--level", "error"], { input }).done;
+  expect(await filtered("INFO text\n")).toMatchObject({
+    stdout: "INFO text\n",
+    stderr: expect.stringContaining("none was filtered"),
+    code: 0,
+  });
+  expect((await filtered(`text\n${line(0, "m")}`)).stderr).toBe("");
+});

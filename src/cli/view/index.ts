@@ -63,6 +63,14 @@ function openInput(name: string, follow: boolean): Input {
   return { name, follows: false, read: () => (isFile ? whenDue(name) : linesOf(createReadStream(name))) };
 }
 
+/** A shell lists `app.log` before its archives, but among entries of one millisecond its own are the latest. */
+function archivesFirst(names: string[]): string[] {
+  const isLive = (name: string): boolean =>
+    names.some((other) => other.startsWith(name) && /^[.-]\d/.test(other.slice(name.length)));
+  const live = names.filter(isLive);
+  return [...names.filter((name) => !live.includes(name)), ...live];
+}
+
 /** An input that fails is reported, and the others go on. */
 async function* itemsOf(input: Input, revive: boolean): AsyncGenerator<Item[]> {
   try {
@@ -90,17 +98,22 @@ export async function view(args: string[]): Promise<void> {
   }
 
   const out = new Bytes();
+  let [sawEntry, sawOther] = [false, false];
   const show = (item: Item): void => {
     if (typeof item !== "string") {
+      sawEntry = true;
       if (isWanted(item)) encoder.encode(item, out);
       return;
     }
+    sawOther = true;
     out.limit = Infinity;
     writeEscaped(out, item, LINE_ESCAPES);
     out.byte(0x0a);
   };
 
-  let inputs = (positionals.length > 0 ? positionals : ["-"]).map((name) => openInput(name, follow));
+  let inputs = (positionals.length > 0 ? archivesFirst(positionals) : ["-"]).map((name) =>
+    openInput(name, follow),
+  );
   while (inputs.length > 0) {
     for await (const items of mergeByTime(inputs.map((input) => itemsOf(input, format !== "json")))) {
       for (const item of items) show(item);
@@ -110,4 +123,6 @@ export async function view(args: string[]): Promise<void> {
     inputs = inputs.filter((input) => input.follows);
     if (inputs.length > 0) await delay(POLL_MS);
   }
+  if (sawOther && !sawEntry && (values.logs || values.level || values.since))
+    complain("warning", 'No line was a JSON entry, so none was filtered. Write the log with format: "json".');
 }

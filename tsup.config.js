@@ -8,6 +8,8 @@ const shared = {
   splitting: false,
   removeNodeProtocol: false,
   silent: true,
+  // Inlines constants, which a later bundler no longer can. Names and line breaks stay.
+  minifySyntax: true,
   esbuildPlugins: [portableDependencies, lazyParsers],
   define: { "process.env.NODE_ENV": '"production"' },
   esbuildOptions(options, { format }) {

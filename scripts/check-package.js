@@ -43,9 +43,8 @@ function tryInstalling(name, specifier) {
   for (const file of ["typed.mts", "typed.cts"])
     writeFileSync(join(app, file), `export { vite } from "patchlog/plugin"; ${FILES["esm.mjs"]}`);
   const tsc = join(root, "node_modules/typescript/bin/tsc");
-  console.log(
-    run(app, process.execPath, tsc, "--strict", "--noEmit", "--module", "node16", "typed.mts", "typed.cts"),
-  );
+  const flags = ["--strict", "--noEmit", "--module", "node16", "--lib", "es2022"];
+  console.log(run(app, process.execPath, tsc, ...flags, "typed.mts", "typed.cts"));
   console.log(`Installed from ${name}: runs as ESM and CJS, with types and the command.`);
 }
 

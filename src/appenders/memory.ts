@@ -54,7 +54,7 @@ function checkDumpOn(dumpOn: MemoryOptions["dumpOn"]): { from: number; to: Outpu
   if (dumpOn === undefined) return undefined;
   const { level, to } = checkOptions("the dumpOn of toMemory()", dumpOn, ["level", "to"]);
   expect(typeof to === "string" || isOutput(to), "dumpOn.to", "an output or the name of an appender", to);
-  return { from: severityOf(level as string), to };
+  return { from: severityOf("dumpOn.level", level), to };
 }
 
 /** An output that keeps the latest entries in memory: for tests, or as a flight recorder. */

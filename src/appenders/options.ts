@@ -40,10 +40,11 @@ export function checkBuffer(owner: string, buffer: BufferOption = false): Batchi
 }
 
 /** Outputs belong to no manager, so they know the default manager's levels, and take a severity as well. */
-export const severityOf = (level: string | number): number =>
-  Number.isFinite(level)
-    ? (level as number)
-    : checkLevel(sharedHub().levels, level, " Give a level of an isolated manager as its severity.");
+export function severityOf(what: string, level: unknown): number {
+  if (Number.isFinite(level)) return level as number;
+  expect(typeof level === "string", what, 'a level such as "warn"', level);
+  return checkLevel(sharedHub().levels, level, " Give a level of an isolated manager as its severity.");
+}
 
 /** The options of `toConsole`, which are the same on every platform. */
 export function checkConsole(options: ConsoleOptions | undefined): {
@@ -59,6 +60,6 @@ export function checkConsole(options: ConsoleOptions | undefined): {
   return {
     format,
     batching: checkBuffer("toConsole()", buffer),
-    stderrFrom: stderr === undefined ? Infinity : severityOf(stderr),
+    stderrFrom: stderr === undefined ? Infinity : severityOf("The stderr of toConsole()", stderr),
   };
 }

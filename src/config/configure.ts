@@ -42,6 +42,10 @@ export function prepare(
 export const configFunctions = (configurator: Configurator, platform: ConfigPlatform): ConfigFunctions => ({
   configure(config) {
     const source = { name: "configure", directory: platform.directory() };
+    if (typeof config === "string" && /^[^;=,*]+\.(ya?ml|jsonc?)$/i.test(config.trim())) {
+      const advice = `Read a file with loadConfig(). For a log of that name, add "=trace".`;
+      fail(`configure: ${describe(config)} looks like a file name. ${advice}`, "INVALID_CONFIG");
+    }
     if (typeof config === "string") configurator.replaceWithString(config);
     else configurator.replace(prepare(configurator, platform, config, source));
   },

@@ -1,5 +1,6 @@
 // A reusable buffer that formats write UTF-8 into, so that an entry makes no intermediate strings.
 import { MAX_ENTRY_BYTES } from "../log/values.js";
+import { decode, encodeInto } from "./utf8.js";
 
 /**
  * Text that was encoded once, as 8-byte words with the byte length last. Copying doubles is the fastest
@@ -16,9 +17,6 @@ const CLOSING_BYTES = 2048;
 /** Held back as well, so that one huge value does not cost the small fields after it. */
 const SPARE_BYTES = 14 * 1024;
 const SPARE_PER_FIELD = 1024;
-
-const encoder = new TextEncoder();
-const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
 export class Bytes {
   array: Uint8Array = new Uint8Array(INITIAL_BYTES);
@@ -80,7 +78,7 @@ export class Bytes {
   utf8(text: string): boolean {
     const room = Math.max(0, Math.min(text.length * 3, this.limit - this.length));
     this.reserve(room);
-    const { read, written } = encoder.encodeInto(text, this.array.subarray(this.length, this.length + room));
+    const { read, written } = encodeInto(text, this.array.subarray(this.length, this.length + room));
     this.length += written;
     return read === text.length;
   }
@@ -119,7 +117,7 @@ export class Bytes {
   }
 
   toString(): string {
-    return decoder.decode(this.array.subarray(0, this.length));
+    return decode(this.array.subarray(0, this.length));
   }
 
   #resize(size: number): void {

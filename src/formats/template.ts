@@ -6,6 +6,7 @@ import type { Bytes } from "./bytes.js";
 import { LINE_ESCAPES, writeBlock, writeEscaped } from "./strings.js";
 import { type Blocks, safeFields, writeBlocks, writeInline, writePairs } from "./text-fields.js";
 import { createClock } from "./time.js";
+import { toBytes } from "./utf8.js";
 
 /** What the parts share while one entry is written. */
 interface Line {
@@ -110,7 +111,7 @@ export function compileTemplate(template: string): Template {
     }
     if (token[0] !== "{" || token === "{{") {
       const text = token === "{{" || token === "}}" ? token.slice(1) : token;
-      const bytes = new TextEncoder().encode(text);
+      const bytes = toBytes(text);
       return (_, out) => out.append(bytes);
     }
     const [, name = "", spec] = /^\{([^:]*)(?::(.*))?\}$/s.exec(token) ?? [];

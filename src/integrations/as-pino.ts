@@ -3,7 +3,7 @@ import { reviveError } from "../formats/error-text.js";
 import { toFields } from "../log/arguments.js";
 import { LEVELS } from "../log/levels.js";
 import type { SitedLog } from "../log/log.js";
-import { checkLevel, checkOptions, expect } from "../log/options.js";
+import { checkLevel, checkOptions, expect, fail } from "../log/options.js";
 import type { Fields, Log } from "../log/types.js";
 import { freeKey, isError, isObject, put, read, threw } from "../log/values.js";
 import { printf } from "./printf.js";
@@ -117,6 +117,9 @@ function createLogger(log: SitedLog, bound: Fields, options: PinoOptions, from: 
     isLevelEnabled,
     bindings: () => ({ ...bound }),
     child(bindings, own = {}) {
+      // Frameworks pass further options that do no harm when ignored. This one would leak secrets.
+      if ((own as Fields).redact)
+        fail("asPino() has no redact option. Connect a redact({ keys }) modifier instead.");
       const merged = own.serializers ? { ...serializers, ...own.serializers } : serializers;
       const added = serialize(toFields(bindings) ?? {}, merged);
       const inherited = {

@@ -1,6 +1,7 @@
 import { type ConsoleMethod, ORIGINAL } from "../appenders/native-console.js";
 import type { Hub } from "../log/hub.js";
 import { createGetLog, type SitedLog } from "../log/log.js";
+import { expect } from "../log/options.js";
 import { isError, messageOf } from "../log/values.js";
 
 /** Node's `table`, `count`, `time`, `group` and `assert` print through these. */
@@ -27,7 +28,9 @@ export function captureConsole(
   hub: Hub,
   logName: string,
   format: (...args: unknown[]) => string,
+  inspect?: (value: unknown, options: object) => string,
 ): () => void {
+  expect(typeof logName === "string", "The argument of captureConsole()", "the name of a log", logName);
   const log = createGetLog(hub)(logName) as SitedLog;
   let active = true;
   const names = Object.keys(LEVELS) as (keyof typeof LEVELS)[];
@@ -44,7 +47,9 @@ export function captureConsole(
       // The second argument of `dir` is its options.
       const shown = name === "dir" ? args.slice(0, 1) : args;
       const message = (): string =>
-        format(...shown.map((arg) => (err && arg === err ? messageOf(err) : arg)));
+        name === "dir" && inspect && !err
+          ? inspect(args[0], { ...(args[1] as object), colors: false })
+          : format(...shown.map((arg) => (err && arg === err ? messageOf(err) : arg)));
       log.$at(method, level, message, err);
     };
     method[ORIGINAL] = original;

@@ -5,7 +5,7 @@ const host = globalThis as {
 };
 
 const hooks = new Set<() => void>();
-let listening = false;
+let listening: boolean | undefined;
 
 function runHooks(): void {
   for (const hook of hooks) {

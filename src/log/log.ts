@@ -1,9 +1,9 @@
 import { isLazy, parseArguments, runLazy, toFields } from "./arguments.js";
 import { PatchlogError } from "./errors.js";
 import type { Hub, Origin, Route } from "./hub.js";
-import { DEBUG, ERROR, FATAL, INFO, NOTICE, TRACE, WARN } from "./levels.js";
+import { ERROR, SEVERITY } from "./levels.js";
 import type { Entry, Fields, Log, LogMethod } from "./types.js";
-import { messageOf } from "./values.js";
+import { isObject, messageOf } from "./values.js";
 
 const MAX_NAME_LENGTH = 1024;
 
@@ -29,13 +29,18 @@ interface Cell {
   /** The route's `min`, one load nearer. */
   min: number;
   route?: Route;
-  notedVars?: boolean;
+  /** Whether `vars` has said that it needs the plugin. */
+  noted?: boolean;
 }
 
 function checkName(name: unknown): string {
   if (typeof name === "string" && name && name.length <= MAX_NAME_LENGTH) return name;
   const found = typeof name === "string" ? `${name.length} characters` : typeof name;
-  throw new PatchlogError("INVALID_NAME", `A log name is a string of 1 to 1024 characters; got ${found}.`);
+  const hint = isObject(name) ? " For fields, use with()." : "";
+  throw new PatchlogError(
+    "INVALID_NAME",
+    `A log name is a string of 1 to 1024 characters; got ${found}.${hint}`,
+  );
 }
 
 /**
@@ -67,7 +72,8 @@ export function createGetLog(hub: Hub): (name: string) => Log {
     readonly #bound: Fields | undefined;
 
     constructor(cell: Cell, bound?: Fields) {
-      const method = (level: string, severity: number): LogMethod => {
+      const method = (level: keyof typeof SEVERITY): LogMethod => {
+        const severity = SEVERITY[level];
         const write: LogMethod = (...args) => {
           // All that a disabled call does. A stale route is left to `#emit`.
           if (severity >= cell.min || cell.epoch !== hub.epoch) this.#emit(level, severity, write, ...args);
@@ -77,13 +83,13 @@ export function createGetLog(hub: Hub): (name: string) => Log {
       this.#cell = cell;
       this.#bound = bound;
       this.name = cell.name;
-      this.trace = method("trace", TRACE);
-      this.debug = method("debug", DEBUG);
-      this.info = method("info", INFO);
-      this.notice = method("notice", NOTICE);
-      this.warn = method("warn", WARN);
-      this.error = method("error", ERROR);
-      this.fatal = method("fatal", FATAL);
+      this.trace = method("trace");
+      this.debug = method("debug");
+      this.info = method("info");
+      this.notice = method("notice");
+      this.warn = method("warn");
+      this.error = method("error");
+      this.fatal = method("fatal");
       this.at = (...args) => this.$at(this.at, ...args);
     }
 
@@ -205,8 +211,8 @@ export function createGetLog(hub: Hub): (name: string) => Log {
     }
 
     vars(): void {
-      if (this.#cell.notedVars || !this.isEnabled("debug")) return;
-      this.#cell.notedVars = true;
+      if (this.#cell.noted || !this.isEnabled("debug")) return;
+      this.#cell.noted = true;
       this.$at(this.vars, "debug", "log.vars() needs patchlog/plugin");
     }
   }

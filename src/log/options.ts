@@ -79,8 +79,13 @@ export function checkOptions<T extends object>(
   if (options === undefined) return {};
   expect(isRecord(options), `The options of ${owner}`, "an object", options);
   for (const key of Object.keys(options)) {
-    if (!known.includes(key as never))
-      fail(`${owner} has no option ${describe(key)}. ${suggest(key, known)}`);
+    if (known.includes(key as never)) continue;
+    const usage = /^(level|format)$/.test(key)
+      ? " Write appender(name, toConsole({ format }), { level })."
+      : "";
+    fail(
+      `${owner} has no option ${describe(key)}. ${suggest(key, known)}${/^(to|appender)/.test(owner) ? usage : ""}`,
+    );
   }
   return options;
 }

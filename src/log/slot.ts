@@ -33,8 +33,7 @@ function createLibraryHub(): Hub {
     min: WARN,
     send: (entry, complete) => printEntry(copyEntry(complete?.() ?? entry, cache)),
   };
-  const caching = cachingRoute(cache, -Infinity);
-  hub.route = () => (cache.closed ? printing : caching);
+  hub.route = () => (cache.closed ? printing : cachingRoute(cache, -Infinity));
   hub.report = (_, message) => print(`patchlog: ${message}`);
   cache.release = () => {
     hub.epoch++;

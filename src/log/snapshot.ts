@@ -1,5 +1,6 @@
 import type { Entry, Fields } from "./types.js";
 import {
+  blankError,
   CIRCULAR,
   ERROR_KEYS,
   errorFields,
@@ -59,9 +60,10 @@ export function copyEntry(entry: Entry, meter: { bytes: number }): Entry {
   const copyObject = (value: object): unknown => {
     switch (kindOf(value)) {
       case "Error": {
-        const error = Object.create(value instanceof Error ? Object.getPrototypeOf(value) : Error.prototype);
+        const error = Object.setPrototypeOf(blankError(), Object.getPrototypeOf(value));
         put(error, "toJSON", undefined, false);
-        return copyProperties(errorFields(value), error, ERROR_KEYS);
+        const unlisted = ERROR_KEYS.filter((key) => !Object.keys(value).includes(key));
+        return copyProperties(errorFields(value), error, unlisted);
       }
       case "Array":
         return copyItems((value as unknown[]).keys(), (index) => copy(read(value, index)), TRUNCATED);

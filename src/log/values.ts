@@ -108,6 +108,9 @@ export const isMethod = (key: string, value: unknown): boolean =>
 /** The parts of an error that are not plain own fields, in the order they are written. */
 export const ERROR_KEYS = ["name", "message", "stack", "cause", "errors"];
 
+/** A real error to copy one into, as assertions and `structuredClone` see through a mere prototype. */
+export const blankError = (): Error => Object.assign(new Error(), { stack: undefined });
+
 /** An error as an ordinary object. Its `toJSON`, if it has one, chooses the fields after the standard ones. */
 export function errorFields(error: object): Fields {
   const fields: Fields = {};

@@ -24,17 +24,19 @@ import {
 import type { CoreManager, DeadlineOptions, ManagerOptions } from "./types.js";
 import { partsOf } from "./wiring.js";
 
-/** Replays the cache, and reports the modifiers and filters that nothing uses. */
+/** Replays the cache, and reports the parts that nothing uses. */
 export function endStartup(engine: Engine): void {
   if (!engine.startup.end()) return;
-  const { parts, connected } = engine.store.live;
+  const { parts, connected, layers } = engine.store.live;
   const inAppenders = partsOf(engine.store.live, "appender").flatMap((part) => [
     part.filter,
     ...part.modifiers,
   ]);
-  const idle = parts.filter(
-    (part) =>
-      part.kind !== "appender" && !connected.has(part.name) && !inAppenders.includes(part.run as never),
+  // An appender may be meant for later, or to stand behind another. But if none has a rule, that was forgotten.
+  const idle = parts.filter((part) =>
+    part.kind === "appender"
+      ? !layers.some((layer) => layer.claimed)
+      : !connected.has(part.name) && !inAppenders.includes(part.run as never),
   );
   if (idle.length === 0) return;
   const names = idle.map(({ kind, name }) => `${kind} "${name}"`).join(", ");

@@ -76,7 +76,7 @@ export function runModifier(
     refusePromise(result);
     if (!isEntry(result)) {
       throw new TypeError(
-        `it returned ${describe(result)} that is not a whole entry, such as { ...entry, msg }`,
+        `it must return a whole entry such as { ...entry, msg }, STOP or nothing; got ${describe(result)}`,
       );
     }
     // A new level brings its severity along.

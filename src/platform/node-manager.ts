@@ -1,5 +1,5 @@
 import { toConsole } from "../appenders/console.js";
-import { toFile } from "../appenders/file/index.js";
+import { type FilePath, toFile } from "../appenders/file/index.js";
 import { Configurator, type StringPlatform } from "../config/configurator.js";
 import { type ConfigPlatform, configFunctions } from "../config/configure.js";
 import { type LoadOptions, loadConfig } from "../config/file/load.js";
@@ -14,7 +14,7 @@ import { nodePlatform } from "./node.js";
 /** A set of logs with its own rules, and the functions that wire and run it. */
 export interface Manager extends CoreManager, ConfigFunctions, ConsoleCapture {
   /** Like `configure`, from a YAML or JSON file. Relative paths in it start from the file's folder. */
-  loadConfig(path: string | URL, options?: LoadOptions): Promise<void>;
+  loadConfig(path: FilePath, options?: LoadOptions): Promise<void>;
   /** Sends the entries from a worker's or forked child's `toParent` through the rules. Returns the undo function. */
   receiveFrom(worker: MessageSource): () => void;
 }
@@ -34,8 +34,10 @@ export const managerOf = (configurator: Configurator): Manager => ({
   ...configFunctions(configurator, NODE_CONFIG),
   loadConfig: (path, options) => loadConfig(configurator, NODE_CONFIG, path, options),
   receiveFrom: (worker) => receiveFrom(configurator.engine, worker),
-  captureConsole: (name) =>
-    captureConsole(configurator.engine.hub, name, process.getBuiltinModule("node:util").format),
+  captureConsole(name) {
+    const { format, inspect } = process.getBuiltinModule("node:util");
+    return captureConsole(configurator.engine.hub, name, format, inspect);
+  },
 });
 
 /** Makes a manager that shares nothing with the default one. */

@@ -16,6 +16,13 @@ function shortenPath(file: string): string {
   return root && path.startsWith(root) ? path.slice(root.length).replaceAll(sep, "/") : path;
 }
 
+/** Tools that look for leaks, such as Jest's, ask a resource whether it keeps the process alive. */
+class CallContext extends AsyncResource {
+  hasRef(): boolean {
+    return false;
+  }
+}
+
 export const nodePlatform = (): Platform => ({
   thread: threadId,
   fallback: toConsole({ format: "text", stderr: Number.MIN_SAFE_INTEGER }),
@@ -23,7 +30,7 @@ export const nodePlatform = (): Platform => ({
   shortenPath,
   createContext: () => new AsyncLocalStorage<Context>(),
   captureAsyncContext() {
-    const resource = new AsyncResource("patchlog");
+    const resource = new CallContext("patchlog");
     return (fn) => resource.runInAsyncScope(fn);
   },
 });

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { runInNewContext } from "node:vm";
 import { describe, expect, test } from "vitest";
 import { createFormatter, hexdump, snapshot, toMemory } from "../../src/index.ts";
@@ -181,6 +182,17 @@ test("a snapshot keeps the kinds of its values and shares nothing", () => {
   fields.err.message = "changed";
   expect(copy).toMatchObject({ map: new Map([[1, {}]]), date: new Date(5), bytes: Buffer.from("a") });
   expect([copy.err instanceof HttpError, copy.err.message]).toEqual([true, "x"]);
+});
+
+test.each([
+  new RangeError("a", { cause: new Error("b") }),
+  new AggregateError([new Error("a")], "b"),
+  Object.assign(new (class extends Error {})("a"), { name: "Own", code: 1 }),
+])("the snapshot of %s is a real error, equal to it and to no other", (err) => {
+  const [copy, other] = snapshot(entryOf({ list: [err, new err.constructor("c")] })).fields.list;
+  expect(copy).toEqual(err);
+  expect([isDeepStrictEqual(copy, err), isDeepStrictEqual(copy, other)]).toEqual([true, false]);
+  expect(structuredClone(copy).stack).toBe(err.stack);
 });
 
 describe("limits", () => {

@@ -10,7 +10,7 @@ test("console calls become entries with printf-style arguments and their own sit
     const undo = captureConsole("console");
     console.log("%s has %d items", "cart", 3, { a: 1 });
     console.error("failed:", new RangeError("boom"));
-    console.debug(); console.dir([1], { depth: 1 }); console.count("n"); console.assert(false, "odd");
+    console.debug(); console.dir([[1]], { depth: 0 }); console.count("n"); console.assert(false, "odd");
     appender("out", toConsole({ format: "json" }), { level: "debug" }).connect("console");
     manipulateLogs("*").captureSite();
     flushLogCache();
@@ -20,7 +20,7 @@ test("console calls become entries with printf-style arguments and their own sit
     { level: "info", logger: "console", msg: "cart has 3 items { a: 1 }", site: { line: 3 } },
     { level: "error", msg: "failed: boom", err: { name: "RangeError" } },
     { level: "debug", msg: "" },
-    { level: "info", msg: "[ 1 ]" },
+    { level: "info", msg: "[ [Array] ]" },
     { level: "info", msg: "n: 1" },
     { level: "warn", msg: "Assertion failed: odd" },
     true,

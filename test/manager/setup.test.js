@@ -1,5 +1,13 @@
 import { describe, expect, test, vi } from "vitest";
-import { createManager, PatchlogError, toConsole, toFile, toMemory, toStream } from "../../src/index.ts";
+import {
+  asPino,
+  createManager,
+  PatchlogError,
+  toConsole,
+  toFile,
+  toMemory,
+  toStream,
+} from "../../src/index.ts";
 import { bareManager, collector, thrownBy, wiredManager } from "../support/manager.js";
 
 const noop = () => {};
@@ -39,6 +47,14 @@ describe("a set-up mistake names its cause and changes nothing", () => {
     [() => toConsole({ format: "jsno" }), "INVALID_OPTION", 'Did you mean "json"?'],
     [() => toConsole({ stderr: "loud" }), "UNKNOWN_LEVEL", '"loud"'],
     [() => toConsole({ buffer: { bytes: "ten" } }), "INVALID_OPTION", '"10MB"'],
+    [() => toConsole({ stderr: true }), "INVALID_OPTION", "The stderr of toConsole() must be a level"],
+    [() => toConsole({ level: "warn" }), "INVALID_OPTION", "toConsole({ format }), { level })"],
+    [(m) => m.appender("out", noop, { format: "json" }), "INVALID_OPTION", "toConsole({ format })"],
+    [(m) => m.log.child({ id: 1 }), "INVALID_NAME", "use with()"],
+    [(m) => m.captureConsole(), "INVALID_OPTION", "captureConsole() must be the name of a log"],
+    [(m) => m.configure("config/logging.yaml"), "INVALID_CONFIG", "loadConfig()"],
+    [(m) => asPino(m.log).child({}, { redact: ["pin"] }), "INVALID_OPTION", "redact({ keys }) modifier"],
+    [() => toFile("~/app.log"), "INVALID_OPTION", "homedir"],
     [() => toFile(""), "INVALID_OPTION", "a file name"],
     [() => toFile(import.meta.dirname), "OPEN_FAILED", "EISDIR"],
     [() => toStream({}), "INVALID_OPTION", "writable stream"],

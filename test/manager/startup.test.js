@@ -45,6 +45,32 @@ describe("the cache", () => {
     expect(errors[0].message).not.toContain("used");
   });
 
+  test.each([
+    ["no appender has a rule", () => {}, 1],
+    ["another has one", (other) => other.connect("x"), 0],
+    ["silence is meant", (other) => other.disconnect("*"), 0],
+  ])("reports an unconnected appender only if that looks forgotten: %s", (_, wire, count) => {
+    const { appender, flushLogCache, errors } = bareManager({ cache: true });
+    appender("display", () => {});
+    wire(appender("other", () => {}));
+    flushLogCache();
+    const report = {
+      code: "NEVER_CONNECTED",
+      message: expect.stringContaining('appender("display").connect'),
+    };
+    expect(errors).toMatchObject(Array(count).fill(report));
+  });
+
+  test("holds nothing that a search for open handles would find", async () => {
+    const { stdout } = await createProject().run(`import { createHook } from "node:async_hooks";
+      import { getLog } from "patchlog";
+      const held = [];
+      createHook({ init: (_, type, __, resource) => held.push([type, resource]) }).enable();
+      getLog("app").debug("early");
+      console.log(held.map(([type, resource]) => type + " " + resource.hasRef?.()).sort().join());`);
+    expect(stdout).toBe("Timeout false,patchlog false\n");
+  });
+
   test("is released at about 16 MiB", () => {
     const { log, out } = wiredManager({ cache: true });
     let calls = 0;

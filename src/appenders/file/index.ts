@@ -4,7 +4,7 @@ import { fileURLToPath } from "node:url";
 import type { Format } from "../../formats/encoder.js";
 import { encoderFor } from "../../formats/format.js";
 import { PatchlogError } from "../../log/errors.js";
-import { checkBoolean, checkOptions, expect } from "../../log/options.js";
+import { checkBoolean, checkOptions, describe, expect, fail } from "../../log/options.js";
 import { type BuiltInOutput, type OutputObject, TRAITS } from "../../log/parts.js";
 import { messageOf } from "../../log/values.js";
 import { LineWriter } from "../line-writer.js";
@@ -13,6 +13,9 @@ import { LiveFile } from "./live-file.js";
 import { OpenFile } from "./open-file.js";
 import { checkRotate, type RotateOptions } from "./rotate-options.js";
 import { Rotation } from "./rotation.js";
+
+/** A file's name, or a `file:` URL. Spelt out so that it compiles with neither Node's types nor the DOM's. */
+export type FilePath = string | (typeof globalThis extends { URL: { prototype: infer T } } ? T : never);
 
 export interface FileOptions {
   /** `"text"` by default. */
@@ -34,6 +37,10 @@ export function checkFile(path: string | URL, options: FileOptions | undefined) 
   const isPath =
     path instanceof URL ? path.protocol === "file:" : typeof path === "string" && path.trim() !== "";
   expect(isPath, "The path of toFile()", "a file name or a file: URL", path);
+  if (typeof path === "string" && /^~[/\\]/.test(path))
+    fail(
+      `The path ${describe(path)} of toFile() starts with ~, which only a shell expands. Use os.homedir().`,
+    );
   const known = ["format", "buffer", "fsync", "rotate"] as const;
   const { format = "text", buffer, fsync = false, rotate } = checkOptions("toFile()", options, known);
   return {
@@ -98,5 +105,5 @@ export function openFileOutput(
 }
 
 /** An output that appends to a file. Creates the folder, and throws if the file cannot be opened. */
-export const toFile = (path: string | URL, options?: FileOptions): FileOutput =>
+export const toFile = (path: FilePath, options?: FileOptions): FileOutput =>
   openFileOutput(path, options, 0o666);

@@ -2,7 +2,7 @@
 // the fields of errors and refuse functions, and a forked child's channel knows only JSON.
 import { snapshot } from "../../log/snapshot.js";
 import type { Entry, Fields } from "../../log/types.js";
-import { ERROR_KEYS, errorFields, isObject, kindOf, put, read } from "../../log/values.js";
+import { blankError, ERROR_KEYS, errorFields, isObject, kindOf, put, read } from "../../log/values.js";
 
 /** What `toParent` sends. The key `patchlog` marks it, and holds the version. */
 export interface Envelope {
@@ -71,7 +71,7 @@ function unpack(packed: Packed): unknown {
       return (type as typeof Uint8Array | undefined)?.from(items() as number[]) ?? items();
     }
     case "Error":
-      return unpackFields(content, Object.create(Error.prototype), ERROR_KEYS);
+      return unpackFields(content, blankError(), ERROR_KEYS);
     case "Object":
       return unpackFields(content, {});
     default:

@@ -39,14 +39,17 @@ export function prepare(
   return installer(false);
 }
 
+/** A file's name is a valid string too: it would enable a log of that name, and read no file. */
+function checkNotFileName(text: string): string {
+  if (!/^[^;=,*]+\.(ya?ml|jsonc?)$/i.test(text.trim())) return text;
+  const advice = `Read a file with loadConfig(). For a log of that name, add "=trace".`;
+  return fail(`configure: ${describe(text)} looks like a file name. ${advice}`, "INVALID_CONFIG");
+}
+
 export const configFunctions = (configurator: Configurator, platform: ConfigPlatform): ConfigFunctions => ({
   configure(config) {
     const source = { name: "configure", directory: platform.directory() };
-    if (typeof config === "string" && /^[^;=,*]+\.(ya?ml|jsonc?)$/i.test(config.trim())) {
-      const advice = `Read a file with loadConfig(). For a log of that name, add "=trace".`;
-      fail(`configure: ${describe(config)} looks like a file name. ${advice}`, "INVALID_CONFIG");
-    }
-    if (typeof config === "string") configurator.replaceWithString(config);
+    if (typeof config === "string") configurator.replaceWithString(checkNotFileName(config));
     else configurator.replace(prepare(configurator, platform, config, source));
   },
   defineType(name, factory) {

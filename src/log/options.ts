@@ -80,12 +80,9 @@ export function checkOptions<T extends object>(
   expect(isRecord(options), `The options of ${owner}`, "an object", options);
   for (const key of Object.keys(options)) {
     if (known.includes(key as never)) continue;
-    const usage = /^(level|format)$/.test(key)
-      ? " Write appender(name, toConsole({ format }), { level })."
-      : "";
-    fail(
-      `${owner} has no option ${describe(key)}. ${suggest(key, known)}${/^(to|appender)/.test(owner) ? usage : ""}`,
-    );
+    const misplaced = /^(level|format)$/.test(key) && /^(to|appender)/.test(owner);
+    const usage = misplaced ? " Write appender(name, toConsole({ format }), { level })." : "";
+    fail(`${owner} has no option ${describe(key)}. ${suggest(key, known)}${usage}`);
   }
   return options;
 }

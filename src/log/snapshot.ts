@@ -34,7 +34,8 @@ export function copyEntry(entry: Entry, meter: { bytes: number }): Entry {
     meter.bytes += size + 32;
   };
 
-  const copyProperties = (source: object, target: object, unlisted?: string[]): object => {
+  /** The standard keys of an error are enumerable only if they are `listed`. */
+  const copyProperties = (source: object, target: object, listed = ERROR_KEYS): object => {
     for (const key of Object.keys(source)) {
       if (room < 1024 && !ancestors.length && secondChances-- > 0) room = 1024;
       if (room < 0) {
@@ -43,7 +44,8 @@ export function copyEntry(entry: Entry, meter: { bytes: number }): Entry {
       }
       const value = read(source, key);
       spend(key.length);
-      if (!isMethod(key, value)) put(target, key, copy(value), !unlisted?.includes(key));
+      if (!isMethod(key, value))
+        put(target, key, copy(value), !ERROR_KEYS.includes(key) || listed.includes(key));
     }
     return target;
   };
@@ -62,8 +64,7 @@ export function copyEntry(entry: Entry, meter: { bytes: number }): Entry {
       case "Error": {
         const error = Object.setPrototypeOf(blankError(), Object.getPrototypeOf(value));
         put(error, "toJSON", undefined, false);
-        const unlisted = ERROR_KEYS.filter((key) => !Object.keys(value).includes(key));
-        return copyProperties(errorFields(value), error, unlisted);
+        return copyProperties(errorFields(value), error, Object.keys(value));
       }
       case "Array":
         return copyItems((value as unknown[]).keys(), (index) => copy(read(value, index)), TRUNCATED);

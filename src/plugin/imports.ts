@@ -37,6 +37,10 @@ export function checkImports({ imports }: Settings, root: string): void {
   }
 }
 
+/** Whether `file` is one of the `modules` that the option names. */
+export const isOneOf = (modules: Iterable<string>, root: string, file: string | undefined): boolean =>
+  file !== undefined && [...modules].some((from) => stem(resolve(root, from)) === stem(resolve(file)));
+
 /** Whether the option lists the export `name` of the module that `importer` calls `specifier`. */
 export function isListed(
   { imports }: Settings,
@@ -53,5 +57,5 @@ export function isListed(
   const file = isPath
     ? join(specifier[0] === "/" ? root : dirname(path), specifier)
     : importer.fileOf?.(specifier);
-  return file !== undefined && modules.some((from) => stem(resolve(root, from)) === stem(resolve(file)));
+  return isOneOf(modules, root, file);
 }

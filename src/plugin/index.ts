@@ -4,7 +4,7 @@ import { SourceMap, type SourceMapPayload } from "node:module";
 import { extname, resolve } from "node:path";
 import type { UnpluginBuildContext, UnpluginOptions } from "unplugin";
 import { attempt } from "../appenders/file/open-file.js";
-import { checkImports } from "./imports.js";
+import { checkImports, isOneOf } from "./imports.js";
 import { buildTime, checkPluginOptions, type PluginOptions } from "./options.js";
 import { loadPeers, type Peers } from "./peers.js";
 import { resolveImport } from "./resolve.js";
@@ -62,8 +62,9 @@ function createHooks(peers: Peers, options: PluginOptions | undefined): Unplugin
           ...job,
           fileOf: (alias) => void files.set(alias, undefined),
         });
-        if (files.size === 0) return result;
         for (const alias of files.keys()) files.set(alias, await resolveImport(this, alias, path));
+        if (![...files.values()].some((file) => isOneOf(settings.imports.keys(), job.root, file)))
+          return result;
         return transform(peers, settings, { ...job, fileOf: (alias) => files.get(alias) });
       },
     },

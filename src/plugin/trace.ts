@@ -113,10 +113,10 @@ export class Tracer {
     if (object.type === "Identifier") {
       const binding = scopes.resolve(object.name, object);
       const owner = binding && !binding.changes ? scopes.parentOf(binding.id) : undefined;
-      const isClass = owner?.type === "ClassDeclaration" || owner?.type === "ClassExpression";
+      if (owner?.type !== "ClassDeclaration" && owner?.type !== "ClassExpression") return undefined;
       // Outside the class, and in one nested in it, the same spelling may be another field.
       const around = scopes.closest(object, ({ type }) => type === "ClassBody");
-      return isClass && around === owner.body ? [owner.body, true] : undefined;
+      return around === owner.body ? [owner.body, true] : undefined;
     }
     if (object.type !== "ThisExpression") return undefined;
     const frame = scopes.closest(

@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { allLines, fileProgram, hiddenFiles, numbered } from "../support/files.js";
 import { createProject, launch, ROOT } from "../support/project.js";
 
-const MODULES = join(import.meta.dirname, "runtimes/node_modules");
+const MODULES = join(import.meta.dirname, "packages/node_modules");
 
 /** The binary in whichever of a scope's platform packages npm installed. */
 const binaryIn = (scope, path) =>

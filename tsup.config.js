@@ -8,6 +8,7 @@ const shared = {
   splitting: false,
   removeNodeProtocol: false,
   silent: true,
+  sourcemap: true,
   // Inlines constants, which a later bundler no longer can. Names and line breaks stay.
   minifySyntax: true,
   esbuildPlugins: [portableDependencies, lazyParsers],
@@ -31,7 +32,8 @@ export default defineConfig([
       log: "src/log/index.ts",
       plugin: "src/plugin/index.ts",
     },
-    dts: true,
+    // Types take most of the time of a build, and running the code needs none.
+    dts: !process.env.SKIP_TYPES,
     // Gives the CommonJS plugin its import.meta.url.
     shims: true,
     onSuccess: writeNotices,

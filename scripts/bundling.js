@@ -3,18 +3,23 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, dirname, join } from "node:path";
 
+/** What micromatch and its dependencies import, but do not call when they expand braces. */
+const UNUSED_BY_BRACES = /^(util|picomatch(\/.*)?|to-regex-range)$/;
+
 /**
- * An esbuild plugin that cuts micromatch down to its brace expansion, the part that patchlog calls. That
- * leaves out all that makes regular expressions, and with it all use of Node's modules and globals.
+ * An esbuild plugin that cuts micromatch down to its brace expansion, the part that patchlog calls, by
+ * resolving the rest to an empty module. That leaves out all that makes regular expressions, and with it
+ * all use of Node's modules and globals. `check:size` bundles for a browser, and so fails if any comes back.
  */
 export const portableDependencies = {
   name: "portable-dependencies",
   setup(build) {
-    build.onLoad({ filter: /node_modules.(micromatch|fill-range).index\.js$/ }, ({ path }) => ({
-      contents: readFileSync(path, "utf8")
-        .replace("require('util')", "{ inspect: String }")
-        .replace(/require\('(picomatch[^']*|to-regex-range)'\)/g, "{}"),
-    }));
+    build.onResolve({ filter: UNUSED_BY_BRACES }, ({ importer }) =>
+      /node_modules.(micromatch|fill-range)\b/.test(importer)
+        ? { path: "unused", namespace: "empty" }
+        : undefined,
+    );
+    build.onLoad({ filter: /^unused$/, namespace: "empty" }, () => ({ contents: "module.exports = {};" }));
   },
 };
 

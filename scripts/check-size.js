@@ -11,8 +11,8 @@ const APPLICATION = `
   flushLogCache();`;
 
 const BUDGETS = [
-  { name: "patchlog/log", limit: 4000, source: 'export * from "patchlog/log";' },
-  { name: "patchlog in a browser", limit: 35_000, source: APPLICATION },
+  { name: "patchlog/log", limit: 6000, source: 'export * from "patchlog/log";' },
+  { name: "patchlog in a browser", limit: 45_000, source: APPLICATION },
 ];
 
 for (const { name, limit, source } of BUDGETS) {

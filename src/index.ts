@@ -1,12 +1,10 @@
 // `patchlog` for Node and the runtimes that offer its modules.
-import "./platform/node-default.js";
-
 export { toConsole } from "./appenders/console.js";
 export { type FileOptions, type FileOutput, toFile } from "./appenders/file/index.js";
 export type { RotateOptions } from "./appenders/file/rotate-options.js";
 export { toParent } from "./appenders/parent/index.js";
 export { type StreamOptions, toStream } from "./appenders/stream.js";
 export { type SyslogOptions, toSyslog } from "./appenders/syslog/index.js";
-export * from "./common.js";
-export { captureConsole, configure, defineType, loadConfig, receiveFrom } from "./platform/node-default.js";
+export * from "./platform/node-default.js";
 export { createManager, type Manager } from "./platform/node-manager.js";
+export * from "./portable.js";

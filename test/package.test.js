@@ -3,6 +3,7 @@ import { createRequire } from "node:module";
 import { dirname, join } from "node:path/posix";
 import ts from "typescript";
 import { expect, test } from "vitest";
+import { run } from "./support/project.js";
 
 const read = (path) => readFileSync(path, "utf8");
 const words = (text) => text.trim().split(/\s+/).sort();
@@ -41,6 +42,33 @@ test.each([
   expect(all.filter((name) => !new RegExp(`\`${name}\\b`).test(read("docs/api.md")))).toEqual([]);
 });
 
+test.each(["index", "browser", "log", "plugin"])(
+  "every export of %s shows a doc comment on hover",
+  (entry) => {
+    const program = ts.createProgram([`dist/${entry}.d.ts`], { noLib: true, types: [] });
+    const checker = program.getTypeChecker();
+    const exported = checker
+      .getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(`dist/${entry}.d.ts`)))
+      .map((symbol) => (symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol));
+    const methods = exported
+      .filter(({ name }) => ["Log", "Manager", "Handle", "LogSelection"].includes(name))
+      .flatMap((symbol) => checker.getDeclaredTypeOfSymbol(symbol).getProperties());
+    const bare = [...exported, ...methods].filter(
+      (symbol) => symbol.getDocumentationComment(checker).length === 0,
+    );
+    expect(bare.map(({ name }) => name)).toEqual([]);
+  },
+);
+
+test("stack traces show the source, which the maps hold", async () => {
+  const { stderr } = await run('import { getLog } from "patchlog"; getLog("");', {
+    flags: ["--enable-source-maps"],
+  });
+  expect(stderr).toMatch(/at checkName .*src\/log\/log\.ts:\d+/);
+  const { sources, sourcesContent } = JSON.parse(read("dist/log.js.map"));
+  expect(sourcesContent[sources.indexOf("../src/log/log.ts")]).toBe(read("src/log/log.ts"));
+});
+
 const FILES = readdirSync("src", { recursive: true })
   .filter((name) => name.endsWith(".ts"))
   .map((name) => join("src", name));
@@ -71,7 +99,7 @@ test("folders import only what the architecture page says, and its files exist",
     });
   expect(Object.fromEntries(actual)).toEqual(Object.fromEntries(stated));
   expect(
-    ["log", "rules", "manager", "formats", "modifiers"]
+    ["contract", "values", "checks", "process", "log", "rules", "manager", "formats", "modifiers"]
       .flatMap(importsIn)
       .filter((name) => name.startsWith("node:")),
   ).toEqual([]);

@@ -1,8 +1,8 @@
+import type { Entry } from "../contract/entry.js";
+import { type BuiltInOutput, type OutputObject, TRAITS } from "../contract/parts.js";
 import { plainEncoderFor, stringsOf } from "../formats/encoder.js";
 import { ERROR, INFO, WARN } from "../log/levels.js";
-import { type BuiltInOutput, type OutputObject, TRAITS } from "../log/parts.js";
-import { escapeControls } from "../log/text.js";
-import type { Entry } from "../log/types.js";
+import { escapeControls } from "../values/escape.js";
 import { nativeConsole } from "./native-console.js";
 import { type ConsoleOptions, checkConsole } from "./options.js";
 
@@ -28,7 +28,7 @@ export function toConsole(options?: ConsoleOptions): OutputObject {
   const encoder = format === "pretty" ? undefined : plainEncoderFor(format);
   const render = encoder && stringsOf((entry, out) => encoder.share(entry, out));
   const output: BuiltInOutput = {
-    [TRAITS]: { site: encoder?.site },
+    [TRAITS]: { ...encoder?.traits },
     write: (entry) =>
       nativeConsole(
         methodFor(entry.severity),

@@ -1,7 +1,7 @@
 import { fstatSync } from "node:fs";
+import { type BuiltInOutput, type OutputObject, TRAITS } from "../contract/parts.js";
 import { encoderFor } from "../formats/format.js";
-import { wantsColour } from "../formats/palette.js";
-import { type BuiltInOutput, type OutputObject, TRAITS } from "../log/parts.js";
+import { wantsColour } from "../formats/pretty/palette.js";
 import { Descriptor } from "./descriptor.js";
 import { LineWriter, type Sink } from "./line-writer.js";
 import { type ConsoleOptions, checkConsole } from "./options.js";
@@ -45,7 +45,7 @@ export function toConsole(options?: ConsoleOptions): OutputObject {
   let current = out;
 
   const output: BuiltInOutput = {
-    [TRAITS]: { site: encoderFor(format).site },
+    [TRAITS]: { ...encoderFor(format).traits },
     write(entry, ledger) {
       const writer = entry.severity >= stderrFrom ? err : out;
       // Both streams often lead to one place, where entries should keep their order.

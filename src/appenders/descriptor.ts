@@ -1,9 +1,7 @@
 import { writeSync } from "node:fs";
+import { codeOf } from "../values/thrown.js";
 
 const STALL_MS = 10_000;
-
-export const codeOf = (error: unknown): string | undefined =>
-  (error as NodeJS.ErrnoException | undefined)?.code;
 
 /** Blocks this thread. */
 export function sleep(ms: number): void {

@@ -1,11 +1,12 @@
 // Formats entries into one buffer and hands it to a sink, whole entries at a time. It knows where each
 // entry ends, so after a failure it can tell exactly which ones were written.
-import { Bytes } from "../formats/bytes.js";
+
+import type { Entry } from "../contract/entry.js";
+import type { Ledger } from "../contract/parts.js";
+import { Bytes } from "../formats/bytes/bytes.js";
 import type { Encoder } from "../formats/encoder.js";
-import { atExit, idleTimer } from "../log/exit.js";
 import { ERROR } from "../log/levels.js";
-import type { Ledger } from "../log/parts.js";
-import type { Entry } from "../log/types.js";
+import { atExit, idleTimer } from "../process/exit.js";
 import { Losses, NO_LEDGER } from "./losses.js";
 import type { Batching } from "./options.js";
 

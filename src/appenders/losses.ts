@@ -1,9 +1,9 @@
-import { createAlarm } from "../log/alarm.js";
+import type { Entry } from "../contract/entry.js";
+import type { Ledger } from "../contract/parts.js";
 import { countEntries, createNote } from "../log/note.js";
-import type { Ledger } from "../log/parts.js";
-import { escapeControls } from "../log/text.js";
-import type { Entry } from "../log/types.js";
-import { messageOf } from "../log/values.js";
+import { createAlarm } from "../process/alarm.js";
+import { escapeControls } from "../values/escape.js";
+import { messageOf } from "../values/thrown.js";
 import { nativeConsole } from "./native-console.js";
 
 const alarm = createAlarm((message) => nativeConsole("error", ["patchlog: %s", escapeControls(message)]));

@@ -1,18 +1,19 @@
-import { checkInteger, checkOptions, checkSize, expect, type Size } from "../log/options.js";
+import { checkInteger, checkOptions, checkSize, expect, type Size } from "../checks/options.js";
+import type { Entry, Level } from "../contract/entry.js";
 import {
   type BuiltInOutput,
   isOutput,
-  isThenable,
   type Ledger,
   type Output,
   type OutputObject,
   TRAITS,
-} from "../log/parts.js";
-import { copyEntry } from "../log/snapshot.js";
-import type { Entry, Level } from "../log/types.js";
+} from "../contract/parts.js";
+import { isThenable } from "../values/kinds.js";
+import { copyEntry } from "../values/snapshot.js";
 import { NO_LEDGER } from "./losses.js";
 import { severityOf } from "./options.js";
 
+/** The options of `toMemory`. */
 export interface MemoryOptions {
   /** How many of the latest entries to keep. 1,000 by default, or no limit if `bytes` is given. */
   entries?: number | undefined;
@@ -22,6 +23,7 @@ export interface MemoryOptions {
   dumpOn?: { level: Level | number; to: Output | string } | undefined;
 }
 
+/** What `toMemory` gives: an output whose entries can be read. */
 export interface MemoryOutput extends OutputObject {
   /** The entries kept, oldest first, with their values as they were at the call. */
   entries(): Entry[];

@@ -1,10 +1,12 @@
+import { expect } from "../checks/options.js";
+import type { Entry, Fields } from "../contract/entry.js";
+import { type BuiltInOutput, type OutputObject, TRAITS } from "../contract/parts.js";
 import { stringsOf } from "../formats/encoder.js";
-import { writeProperties } from "../formats/json-value.js";
+import { writeProperties } from "../formats/json/value.js";
 import { memoize } from "../formats/memo.js";
-import { expect } from "../log/options.js";
-import { type BuiltInOutput, type OutputObject, TRAITS } from "../log/parts.js";
-import type { Entry, Fields } from "../log/types.js";
-import { freeKey, isError, MAX_ENTRY_BYTES, read, TRUNCATED } from "../log/values.js";
+import { freeKey, read } from "../values/fields.js";
+import { isError } from "../values/kinds.js";
+import { MAX_ENTRY_BYTES, TRUNCATED } from "../values/limits.js";
 
 /** The part of an OpenTelemetry `LoggerProvider` that patchlog uses. */
 export interface LoggerProviderLike {

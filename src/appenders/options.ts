@@ -1,13 +1,15 @@
 // Options that several outputs share.
 
+import { checkLevel, checkMs, checkOptions, checkSize, expect, type Size } from "../checks/options.js";
+import type { Level } from "../contract/entry.js";
 import type { Format } from "../formats/encoder.js";
-import { checkLevel, checkMs, checkOptions, checkSize, expect, isRecord, type Size } from "../log/options.js";
-import { sharedHub } from "../log/slot.js";
-import type { Level } from "../log/types.js";
+import { sharedHub } from "../log/hub.js";
+import { isRecord } from "../values/kinds.js";
 
 /** `true` batches up to 64 KiB until the end of the event-loop turn. An object changes those bounds. */
 export type BufferOption = boolean | { bytes?: Size | undefined; ms?: number | undefined };
 
+/** The options of `toConsole`. */
 export interface ConsoleOptions {
   /** `"pretty"` by default. */
   format?: Format | undefined;

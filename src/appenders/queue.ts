@@ -1,7 +1,8 @@
 // The bounded queue in front of a destination that takes text asynchronously and may push back.
-import { atExit } from "../log/exit.js";
-import type { Ledger } from "../log/parts.js";
-import type { Entry } from "../log/types.js";
+
+import type { Entry } from "../contract/entry.js";
+import type { Ledger } from "../contract/parts.js";
+import { atExit } from "../process/exit.js";
 import { Losses, NO_LEDGER } from "./losses.js";
 
 const MAX_BYTES = 16 << 20;

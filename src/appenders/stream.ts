@@ -1,10 +1,11 @@
+import { checkOptions, expect } from "../checks/options.js";
+import { type BuiltInOutput, type OutputObject, TRAITS } from "../contract/parts.js";
 import { type Format, stringsOf } from "../formats/encoder.js";
 import { encoderFor } from "../formats/format.js";
-import { wantsColour } from "../formats/palette.js";
-import { checkOptions, expect } from "../log/options.js";
-import { type BuiltInOutput, type OutputObject, TRAITS } from "../log/parts.js";
+import { wantsColour } from "../formats/pretty/palette.js";
 import { Queue } from "./queue.js";
 
+/** The options of `toStream`. */
 export interface StreamOptions {
   /** `"text"` by default. */
   format?: Format | undefined;
@@ -47,7 +48,7 @@ export function toStream(stream: WritableLike, options?: StreamOptions): OutputO
   let listening = false;
 
   const output: BuiltInOutput = {
-    [TRAITS]: { site: encoder.site },
+    [TRAITS]: { ...encoder.traits },
     write(entry, ledger) {
       if (!listening) for (const [event, listener] of listeners) stream.on(event, listener);
       listening = true;

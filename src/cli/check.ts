@@ -1,11 +1,11 @@
+import { failPattern } from "../checks/options.js";
 import type { InstalledRule } from "../config/install.js";
 import { type Path, Problem } from "../config/problem.js";
-import { failPattern } from "../log/options.js";
-import { traitsOf } from "../log/parts.js";
-import { escapeControls } from "../log/text.js";
+import { traitsOf } from "../contract/parts.js";
 import { connectionRules, findPart, type Part, type Wiring } from "../manager/wiring.js";
 import { covers, type Pattern, parsePatterns } from "../rules/pattern.js";
 import { addRule, emptyList, isSettled, type RuleList } from "../rules/rule-list.js";
+import { escapeControls } from "../values/escape.js";
 import { inspect } from "./inspect.js";
 import { print } from "./print.js";
 import { parseOptions, UsageError } from "./usage.js";
@@ -97,8 +97,11 @@ export async function check(args: string[]): Promise<void> {
   const { values, positionals } = parseOptions(args, { strict: { type: "boolean" } });
   const [path, ...extra] = positionals;
   if (path === undefined || extra.length > 0) throw new UsageError("check takes one configuration file.");
-  const { engine, rules, warn, warnings } = await inspect(path);
-  for (const problem of [...idleActions(engine.store.live, rules), ...unreachedParts(engine.store.live)])
+  const { router, rules, warn, warnings } = await inspect(path);
+  for (const problem of [
+    ...idleActions(router.transactions.live, rules),
+    ...unreachedParts(router.transactions.live),
+  ])
     warn(problem);
   const { length } = warnings;
   if (values.strict && length > 0) process.exitCode = 1;

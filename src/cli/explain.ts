@@ -15,15 +15,15 @@ export async function explain(args: string[]): Promise<void> {
   if (path === undefined || logs.length === 0) {
     throw new UsageError("explain takes a configuration file and one or more log names.");
   }
-  const { engine } = await inspect(path);
-  fromArguments(() => logs.map(createGetLog(engine.hub)));
-  const explanations = logs.map((log) => explainLog(engine.store.live, engine, log));
+  const { router } = await inspect(path);
+  fromArguments(() => logs.map(createGetLog(router.hub)));
+  const explanations = logs.map((log) => explainLog(router.transactions.live, router, log));
 
   const appenders =
     explanations[0]?.reasons
       .filter(({ kind }) => kind === "appender")
       .map(({ name }) =>
-        findPart(engine.store.live, name)?.configured ? name : `${name}, if an appender`,
+        findPart(router.transactions.live, name)?.configured ? name : `${name}, if an appender`,
       ) ?? [];
   const rows = explanations.map(({ reasons, enabled, filters, modifiers }, index) => {
     const of = (kind: Reason["kind"]): Reason[] => reasons.filter((reason) => reason.kind === kind);

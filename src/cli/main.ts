@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { version } from "../../package.json";
-import { describe, suggest } from "../log/options.js";
-import { messageOf } from "../log/values.js";
+import { describe, suggest } from "../checks/wording.js";
+import { messageOf } from "../values/thrown.js";
 import { check } from "./check.js";
 import { explain } from "./explain.js";
 import { complain, print } from "./print.js";

@@ -1,5 +1,6 @@
-import { codeOf, Descriptor } from "../appenders/descriptor.js";
-import { escapeControls } from "../log/text.js";
+import { Descriptor } from "../appenders/descriptor.js";
+import { escapeControls } from "../values/escape.js";
+import { codeOf } from "../values/thrown.js";
 
 /** A pager may wait as long as its reader likes. */
 const [stdout, stderr] = [new Descriptor(1, Infinity), new Descriptor(2, Infinity)];

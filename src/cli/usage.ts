@@ -1,6 +1,6 @@
 import { type ParseArgsConfig, parseArgs } from "node:util";
-import { suggest } from "../log/options.js";
-import { messageOf } from "../log/values.js";
+import { suggest } from "../checks/wording.js";
+import { messageOf } from "../values/thrown.js";
 
 export const HELP = `Usage: patchlog <command> [options]
 

@@ -3,14 +3,15 @@
 import { toMemory } from "../appenders/memory.js";
 import { toOpenTelemetry } from "../appenders/opentelemetry.js";
 import type { ConsoleOptions } from "../appenders/options.js";
-import { checkInteger, checkMs, fail, isRecord } from "../log/options.js";
-import { isOutput, type Output } from "../log/parts.js";
-import type { Kind } from "../manager/wiring.js";
+import { checkInteger, checkMs, fail } from "../checks/options.js";
+import type { Kind } from "../contract/owner.js";
+import { isOutput, type Output } from "../contract/parts.js";
 import { byField, byThread, byTimeOfDay, sample } from "../modifiers/filters.js";
 import { prefix } from "../modifiers/prefix.js";
 import { rateLimit } from "../modifiers/rate-limit.js";
 import { parseExpression, redact } from "../modifiers/redact.js";
 import { truncate } from "../modifiers/truncate.js";
+import { isRecord } from "../values/kinds.js";
 import {
   checked,
   flag,

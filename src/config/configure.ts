@@ -1,31 +1,28 @@
 // `configure` and `defineType`, apart from the manager so that a bundle that calls neither can leave them out.
-import { checkFunction, describe, fail } from "../log/options.js";
+
+import { checkFunction, fail } from "../checks/options.js";
+import { describe } from "../checks/wording.js";
 import type { TypeTable } from "./builtin-types.js";
-import type { Configurator, Install } from "./configurator.js";
 import { Installation } from "./install.js";
+import type { AnyOwner, Install } from "./owner.js";
 import { configError, type Source } from "./problem.js";
-import type { Context } from "./readers.js";
+import type { ReadContext } from "./readers.js";
 import { findName } from "./spelling.js";
 import type { ConfigFunctions, TypeFactory } from "./types.js";
 
 /** What the object form needs from the runtime. */
 export interface ConfigPlatform {
   types(): TypeTable;
-  variables(): Context["variables"];
+  variables(): ReadContext["variables"];
   /** The folder that relative paths start from, where there is no file. */
   directory(): string;
 }
 
 /** Validates by a trial run that opens nothing, and gives the real installation. */
-export function prepare(
-  configurator: Configurator,
-  platform: ConfigPlatform,
-  config: unknown,
-  source: Source,
-): Install {
+export function prepare(owner: AnyOwner, platform: ConfigPlatform, config: unknown, source: Source): Install {
   const settings = {
     builtIn: platform.types(),
-    defined: configurator.types,
+    defined: owner.types as Map<string, TypeFactory>,
     variables: platform.variables(),
     directory: source.directory,
   };
@@ -35,7 +32,7 @@ export function prepare(
       const { problems } = new Installation(layer, { ...settings, dry }, config);
       if (problems.length > 0) throw configError(source, problems);
     };
-  configurator.trial(installer(true));
+  owner.trial(installer(true));
   return installer(false);
 }
 
@@ -46,17 +43,17 @@ function checkNotFileName(text: string): string {
   return fail(`configure: ${describe(text)} looks like a file name. ${advice}`, "INVALID_CONFIG");
 }
 
-export const configFunctions = (configurator: Configurator, platform: ConfigPlatform): ConfigFunctions => ({
+export const configFunctions = (owner: AnyOwner, platform: ConfigPlatform): ConfigFunctions => ({
   configure(config) {
     const source = { name: "configure", directory: platform.directory() };
-    if (typeof config === "string") configurator.replaceWithString(checkNotFileName(config));
-    else configurator.replace(prepare(configurator, platform, config, source));
+    if (typeof config === "string") owner.replaceWithString(checkNotFileName(config));
+    else owner.replace(prepare(owner, platform, config, source));
   },
   defineType(name, factory) {
     if (typeof name !== "string" || name.trim() !== name || name === "") {
       fail(`The name of a type must be a word; got ${describe(name)}.`, "INVALID_NAME");
     }
     if (findName(Object.keys(platform.types()), name)) fail(`"${name}" is a built-in type.`, "NAME_TAKEN");
-    configurator.types.set(name, checkFunction(`The factory of type "${name}"`, factory) as TypeFactory);
+    owner.types.set(name, checkFunction(`The factory of type "${name}"`, factory));
   },
 });

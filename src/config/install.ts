@@ -1,13 +1,16 @@
 // Reads a configuration object into a layer. The caller drops the transaction if there are problems.
-import { describe, expect, fail, isRecord, suggest } from "../log/options.js";
-import type { Fields } from "../log/types.js";
-import { type Kind, type Part, type PartOf, withArticle } from "../manager/wiring.js";
+
+import { expect, fail } from "../checks/options.js";
+import { describe, suggest } from "../checks/wording.js";
+import type { Fields } from "../contract/entry.js";
+import type { Kind, NamedPart, Recipe } from "../contract/owner.js";
+import { withArticle } from "../manager/wiring.js";
+import { isRecord } from "../values/kinds.js";
 import type { TypeTable } from "./builtin-types.js";
-import type { LayerBuilder, Recipe } from "./layer.js";
+import type { ConfigLayer } from "./layer.js";
 import { at, type Path, Problem } from "./problem.js";
 import {
   anything,
-  type Context,
   entriesOf,
   flag,
   isSame,
@@ -17,6 +20,7 @@ import {
   number,
   patterns,
   type Read,
+  type ReadContext,
   type Reader,
   readAt,
   type Shape,
@@ -28,7 +32,7 @@ import type { TypeFactory } from "./types.js";
 export interface InstallSettings {
   readonly builtIn: TypeTable;
   readonly defined: ReadonlyMap<string, TypeFactory>;
-  readonly variables: Context["variables"];
+  readonly variables: ReadContext["variables"];
   readonly directory: string;
   /** Opens nothing, and calls none of the application's factories. */
   readonly dry: boolean;
@@ -74,10 +78,10 @@ interface Described {
 export class Installation {
   readonly problems: Problem[] = [];
   readonly rules: InstalledRule[] = [];
-  readonly #layer: LayerBuilder;
+  readonly #layer: ConfigLayer;
   readonly #settings: InstallSettings;
 
-  constructor(layer: LayerBuilder, settings: InstallSettings, config: unknown) {
+  constructor(layer: ConfigLayer, settings: InstallSettings, config: unknown) {
     this.#layer = layer;
     this.#settings = settings;
     this.#attempt([], () => this.#install(config, { ...settings, path: [], levels: layer.levels }));
@@ -92,7 +96,7 @@ export class Installation {
     }
   }
 
-  #install(config: unknown, root: Context): void {
+  #install(config: unknown, root: ReadContext): void {
     const layer = this.#layer;
     expect(isRecord(config), "A configuration", "a mapping with keys such as appenders and rules", config);
     const named = { levels: entriesOf, appenders: entriesOf, modifiers: entriesOf, filters: entriesOf };
@@ -102,7 +106,7 @@ export class Installation {
     );
     const each = (
       section: keyof typeof named,
-      step: (name: string, value: unknown, context: Context) => void,
+      step: (name: string, value: unknown, context: ReadContext) => void,
     ): void => {
       for (const [name, value] of sections[section] ?? []) {
         const path = [section, name];
@@ -138,13 +142,13 @@ export class Installation {
       (value, context) => {
         if (typeof value === "function") return value;
         if (isRecord(value)) return this.#readPart(other, value, context, {}).make();
-        return (this.#find(other, text(value, context), context.path) as PartOf<typeof other>).run;
+        return this.#find(other, text(value, context), context.path).run;
       };
     if (kind !== "appender") return kind === "modifier" ? { before: nameOf(kind) } : {};
     return { level, filter: step("filter"), modifiers: list(step("modifier")), otherwise: nameOf(kind) };
   }
 
-  #readPart(kind: Kind, value: unknown, context: Context, commonKeys: Shape): Described {
+  #readPart(kind: Kind, value: unknown, context: ReadContext, commonKeys: Shape): Described {
     const { builtIn, defined, dry, directory } = this.#settings;
     const known = [...Object.keys(builtIn).filter((name) => builtIn[name]?.kind === kind), ...defined.keys()];
     const written = entriesOf(value).find(([key]) => key === "type")?.[1];
@@ -183,7 +187,7 @@ export class Installation {
   }
 
   /** A registered part of one kind, or of any. */
-  #find(kind: Kind | undefined, name: string, path: Path): Part {
+  #find(kind: Kind | undefined, name: string, path: Path): NamedPart {
     const layer = this.#layer;
     const part = layer.parts.find((other) => other.name === name);
     if (part) {
@@ -199,7 +203,7 @@ export class Installation {
     return this.#find(kind, name, path);
   }
 
-  #addRule(value: unknown, context: Context): void {
+  #addRule(value: unknown, context: ReadContext): void {
     const { manager } = this.#layer;
     const shape = ruleShape();
     const rule = { ...mapping(shape, ["logs"])(value, context), path: context.path } as InstalledRule;

@@ -1,63 +1,53 @@
-import type { Filter, Modifier, Output } from "../log/parts.js";
-import { isOutput } from "../log/parts.js";
-import type { Fields } from "../log/types.js";
-import type { Engine } from "../manager/engine.js";
+import type { Fields } from "../contract/entry.js";
+import type { Kind, LayerWriter, Recipe } from "../contract/owner.js";
+import type { Filter, Modifier, Output } from "../contract/parts.js";
+import { isOutput } from "../contract/parts.js";
+import type { Router } from "../manager/router.js";
 import type { CoreManager } from "../manager/types.js";
-import {
-  clearLayer,
-  type Kind,
-  type Layer,
-  type Part,
-  putPart,
-  removePart,
-  requirePart,
-} from "../manager/wiring.js";
+import { clearLayer, type Layer, type Part, putPart, removePart, requirePart } from "../manager/wiring.js";
 
-/** What a part is made from. Two recipes are the same if their items are. */
-export type Recipe = readonly unknown[];
+/** A layer as a configuration sees it. It may belong to another copy of patchlog. */
+export type ConfigLayer = LayerWriter<CoreManager>;
 
-/**
- * Fills one layer of the wiring anew, inside a transaction. The code that reads a configuration may belong
- * to another copy of patchlog, and sees no more of the engine than this.
- */
-export class LayerBuilder {
-  /** Its rules go to this layer. */
+/** This copy's `LayerWriter`, where its methods are described. */
+export class LayerBuilder implements ConfigLayer {
   readonly manager: CoreManager;
   readonly levels: ReadonlyMap<string, number>;
-  readonly #engine: Engine;
+  readonly #router: Router;
   readonly #layer: Layer;
   /** The parts as they were before. */
   readonly #previous: Map<string, Part>;
 
-  constructor(engine: Engine, manager: CoreManager, layer: Layer) {
+  constructor(router: Router, manager: CoreManager, layer: Layer) {
     this.manager = manager;
-    this.levels = engine.levels;
-    this.#engine = engine;
+    this.levels = router.levels;
+    this.#router = router;
     this.#layer = layer;
     this.#previous = new Map(this.parts.map((part) => [part.name, part]));
   }
 
   get parts(): readonly Part[] {
-    return this.#engine.store.draft.parts;
+    return this.#router.transactions.draft.parts;
   }
 
-  /** Drops the layer's rules, and those of its parts that are not declared again. What they hid comes back. */
   clear(isDeclared: (kind: Kind, name: string) => boolean): void {
-    const { store } = this.#engine;
-    store.change((wiring) => clearLayer(wiring, this.#layer));
+    const { transactions } = this.#router;
+    transactions.change((wiring) => clearLayer(wiring, this.#layer));
     for (const part of this.#previous.values()) {
       if (part.configured?.layer !== this.#layer) continue;
       const { hides } = part.configured;
       if (!isDeclared(part.kind, part.name)) {
-        store.change((wiring) => (hides ? putPart(wiring, hides) : removePart(wiring, part.name)));
+        transactions.change((wiring) => (hides ? putPart(wiring, hides) : removePart(wiring, part.name)));
       } else if (part.kind === "modifier" && !hides) {
         // It keeps its rules from code, but takes its place in the order anew.
-        store.change((wiring) => ({ ...wiring, parts: wiring.parts.filter((other) => other !== part) }));
+        transactions.change((wiring) => ({
+          ...wiring,
+          parts: wiring.parts.filter((other) => other !== part),
+        }));
       }
     }
   }
 
-  /** Registers a part of this layer. If the one it replaces had the same recipe, `make` is not called. */
   define(
     kind: Kind,
     name: string,
@@ -72,14 +62,16 @@ export class LayerBuilder {
       was && old?.kind === kind && recipe.every((item, index) => same(item, was.recipe[index]));
     const kept = unchanged && (old.kind === "appender" ? !old.closed && old.output : old.run);
     const made = kept || make();
-    const engine = this.#engine;
-    if (!kept && kind === "appender" && isOutput(made)) engine.store.onRollback(() => engine.discard(made));
+    const router = this.#router;
+    if (!kept && kind === "appender" && isOutput(made))
+      router.transactions.onRollback(() => router.discard(made));
     this.register(kind, name, made, options);
     const configured = { layer: this.#layer, recipe, hides: was ? was.hides : old };
-    engine.store.change((wiring) => putPart(wiring, { ...requirePart(wiring, kind, name), configured }));
+    router.transactions.change((wiring) =>
+      putPart(wiring, { ...requirePart(wiring, kind, name), configured }),
+    );
   }
 
-  /** Registers a part as code would. */
   register(kind: Kind, name: string, made: unknown, options: Fields = {}): void {
     if (kind === "appender") this.manager.appender(name, made as Output, options);
     else if (kind === "modifier") this.manager.modifier(name, made as Modifier, options);

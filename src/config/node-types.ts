@@ -6,7 +6,8 @@ import { checkFile, type FileOptions, toFile } from "../appenders/file/index.js"
 import { toParent } from "../appenders/parent/index.js";
 import { toStream, type WritableLike } from "../appenders/stream.js";
 import { FACILITIES, type SyslogOptions, toSyslog } from "../appenders/syslog/index.js";
-import { expect, fail, isRecord } from "../log/options.js";
+import { expect, fail } from "../checks/options.js";
+import { isRecord } from "../values/kinds.js";
 import { buffer, builtIn, integer, portableTypes, type TypeTable } from "./builtin-types.js";
 import { checked, flag, format, mapping, oneOf, type Read, type Reader, size, text } from "./readers.js";
 

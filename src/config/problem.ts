@@ -1,6 +1,6 @@
-import { type ErrorCode, PatchlogError } from "../log/errors.js";
-import { escapeControls } from "../log/text.js";
-import { messageOf } from "../log/values.js";
+import { type ErrorCode, PatchlogError } from "../checks/error.js";
+import { escapeControls } from "../values/escape.js";
+import { messageOf } from "../values/thrown.js";
 
 /** The keys and list positions that lead to a value. */
 export type Path = readonly (string | number)[];

@@ -1,23 +1,17 @@
 // Readers turn a value as a person wrote it into the value that code takes, or throw the reason why not.
+
+import { checkLevel, checkSize, expect, fail, failPattern } from "../checks/options.js";
+import { describe, suggest } from "../checks/wording.js";
+import type { Fields } from "../contract/entry.js";
 import { encoderFor } from "../formats/format.js";
-import {
-  checkLevel,
-  checkSize,
-  describe,
-  expect,
-  fail,
-  failPattern,
-  isRecord,
-  suggest,
-} from "../log/options.js";
-import type { Fields } from "../log/types.js";
-import { put } from "../log/values.js";
 import { splitList } from "../rules/braces.js";
 import { parsePatterns } from "../rules/pattern.js";
+import { put } from "../values/fields.js";
+import { isRecord } from "../values/kinds.js";
 import { at, type Path, Problem } from "./problem.js";
 import { findFormat, findLevel, findName } from "./spelling.js";
 
-export interface Context {
+export interface ReadContext {
   readonly path: Path;
   readonly levels: ReadonlyMap<string, number>;
   /** For `${VAR}`. */
@@ -25,15 +19,15 @@ export interface Context {
   readonly directory: string;
 }
 
-export type Reader<T = unknown> = (value: unknown, context: Context) => T;
+export type Reader<T = unknown> = (value: unknown, context: ReadContext) => T;
 
 /** Reads the value under a key or at a position. */
-export function readAt<T>(step: string | number, value: unknown, context: Context, read: Reader<T>): T {
+export function readAt<T>(step: string | number, value: unknown, context: ReadContext, read: Reader<T>): T {
   const path = [...context.path, step];
   return at(path, () => read(value, { ...context, path }));
 }
 
-function expand(template: string, variables: Context["variables"]): string {
+function expand(template: string, variables: ReadContext["variables"]): string {
   return template.replace(/\$\$\{|\$\{([^}]*)(\}?)/g, (found, body?: string, closed?: string) => {
     if (body === undefined) return "${";
     const [, name, otherwise] = (closed && /^([A-Za-z_]\w*)(?::-((?!.*\$\{).*))?$/s.exec(body)) || [];

@@ -1,10 +1,12 @@
 // The one-line form: `warn,db.*=debug,-db.pool;category=flow;file=app.log;roll=10MB;format={time} {msg}`.
 // It does not go through the object form, so that a browser bundle can have `PATCHLOG` without all of that.
-import { describe, fail, suggest } from "../log/options.js";
-import type { Output } from "../log/parts.js";
+
+import { fail } from "../checks/options.js";
+import { describe, suggest } from "../checks/wording.js";
+import type { Output } from "../contract/parts.js";
 import { byField } from "../modifiers/filters.js";
 import { splitList } from "../rules/braces.js";
-import type { LayerBuilder } from "./layer.js";
+import type { ConfigLayer } from "./layer.js";
 import { findFormat, findLevel } from "./spelling.js";
 
 const FIELDS = ["category", "keyword"];
@@ -27,7 +29,7 @@ export interface StringSettings {
   readonly open: OpenOutput;
 }
 
-function addRule({ manager, levels }: LayerBuilder, item: string): void {
+function addRule({ manager, levels }: ConfigLayer, item: string): void {
   const [logs = "", word, ...rest] = item.split(/(?<!\\)=/).map((part) => part.trim());
   if (rest.length > 0) fail(`${describe(item)} has more than one =.`);
   if (word === "") fail(`${describe(item)} has no level after the =.`);
@@ -70,7 +72,7 @@ function parseOptions(parts: string[]): Record<string, string | undefined> {
 }
 
 /** Fills a layer from a string. The output comes last, so a mistake anywhere opens nothing. */
-export function installString(layer: LayerBuilder, text: string, settings: StringSettings): void {
+export function installString(layer: ConfigLayer, text: string, settings: StringSettings): void {
   const { prefix, needsOutput, directory, open } = settings;
   const parts = text.split(";");
   // With no logs to name, the first ";" may be left out.

@@ -1,5 +1,5 @@
-import type { Filter, Modifier, Output } from "../log/parts.js";
-import type { Level } from "../log/types.js";
+import type { Level } from "../contract/entry.js";
+import type { Filter, Modifier, Output } from "../contract/parts.js";
 
 type OneOrMore<T> = T | readonly T[];
 

@@ -1,12 +1,15 @@
 // Every format but `pretty`, which a browser bundle can do without.
-import { describe, expect, fail, suggest } from "../log/options.js";
-import type { Entry } from "../log/types.js";
-import { TRUNCATED } from "../log/values.js";
-import { Bytes } from "./bytes.js";
-import { encodeJson } from "./json.js";
+
+import { expect, fail } from "../checks/options.js";
+import { describe, suggest } from "../checks/wording.js";
+import type { Entry } from "../contract/entry.js";
+import type { Traits } from "../contract/parts.js";
+import { TRUNCATED } from "../values/limits.js";
+import { Bytes } from "./bytes/bytes.js";
+import { encodeJson } from "./json/line.js";
 import { memoize } from "./memo.js";
-import { compileTemplate } from "./template.js";
-import { encodeText } from "./text.js";
+import { encodeText } from "./text/line.js";
+import { compileTemplate } from "./text/template.js";
 
 /** How an entry is written: by name, by a template such as `"{time} {level} {msg}"`, or by a function. */
 export type Format = "json" | "text" | "pretty" | (string & {}) | ((entry: Entry) => string);
@@ -15,8 +18,8 @@ type Encode = (entry: Entry, out: Bytes) => void;
 
 /** A format at work. Outputs with the same format share one, so that an entry is formatted once for all. */
 export class Encoder {
-  /** Whether the format shows the call site. */
-  readonly site: boolean;
+  /** What an output with this format tells the manager of itself. */
+  readonly traits: Traits;
   readonly #encode: Encode;
   #lastEntry: Entry | undefined;
   #lastOut: Bytes | undefined;
@@ -24,9 +27,9 @@ export class Encoder {
   #lastStart = 0;
   #lastEnd = 0;
 
-  constructor(encode: Encode, site = false) {
+  constructor(encode: Encode, traits: Traits = {}) {
     this.#encode = encode;
-    this.site = site;
+    this.traits = traits;
   }
 
   /** Appends an entry and its newline to `out`, or throws and appends nothing. */
@@ -81,7 +84,7 @@ const compile = memoize((format) => {
     fail(`No format named ${describe(format)}. ${hint} A template has placeholders, as in "{level} {msg}".`);
   }
   const { encode, site } = compileTemplate(format);
-  return new Encoder(encode, site);
+  return new Encoder(encode, { site });
 });
 
 const functionEncoders = new WeakMap<object, Encoder>();

@@ -1,7 +1,7 @@
-import type { Entry } from "../log/types.js";
+import type { Entry } from "../contract/entry.js";
 import { type Encoder, type Format, fromStrings, plainEncoderFor, stringsOf } from "./encoder.js";
-import { COLOURS, NO_COLOURS } from "./palette.js";
-import { createPretty } from "./pretty.js";
+import { createPretty } from "./pretty/line.js";
+import { COLOURS, NO_COLOURS } from "./pretty/palette.js";
 
 let plain: Encoder | undefined;
 let coloured: Encoder | undefined;

@@ -1,5 +1,5 @@
-import { fail } from "../log/options.js";
-import { type Bytes, type Piece, toPiece } from "./bytes.js";
+import { fail } from "../checks/options.js";
+import { type Bytes, type Piece, toPiece } from "./bytes/bytes.js";
 
 /** Makes a writer of `before` and the time as `Date.prototype.toISOString` gives it, less the `Z`. */
 export function createIsoTime(before: string): (out: Bytes, time: number) => void {

@@ -1,11 +1,15 @@
 // The shape of a pino logger, for frameworks such as Fastify that expect one.
-import { reviveError } from "../formats/error-text.js";
+
+import { checkLevel, checkOptions, expect, fail } from "../checks/options.js";
+import type { Fields } from "../contract/entry.js";
 import { toFields } from "../log/arguments.js";
 import { LEVELS } from "../log/levels.js";
 import type { SitedLog } from "../log/log.js";
-import { checkLevel, checkOptions, expect, fail } from "../log/options.js";
-import type { Fields, Log } from "../log/types.js";
-import { freeKey, isError, isObject, put, read, threw } from "../log/values.js";
+import type { Log } from "../log/types.js";
+import { reviveError } from "../values/error-text.js";
+import { freeKey, put, read } from "../values/fields.js";
+import { isError, isObject } from "../values/kinds.js";
+import { threw } from "../values/thrown.js";
 import { printf } from "./printf.js";
 
 type Serializers = Readonly<Record<string, (value: never) => unknown>>;
@@ -19,6 +23,7 @@ export interface PinoOptions {
   msgPrefix?: string | undefined;
 }
 
+/** What `asPino` gives: a log with the methods of pino's logger. */
 export interface PinoLogger {
   /** The lowest level that gets through. Setting it can hold entries back, but not override the rules. */
   level: string;

@@ -1,8 +1,9 @@
-import { type ConsoleMethod, ORIGINAL } from "../appenders/native-console.js";
-import type { Hub } from "../log/hub.js";
+import { expect } from "../checks/options.js";
+import { type ConsoleMethod, ORIGINAL } from "../contract/console.js";
+import type { Hub } from "../contract/hub.js";
 import { createGetLog, type SitedLog } from "../log/log.js";
-import { expect } from "../log/options.js";
-import { isError, messageOf } from "../log/values.js";
+import { isError } from "../values/kinds.js";
+import { messageOf } from "../values/thrown.js";
 
 /** Node's `table`, `count`, `time`, `group` and `assert` print through these. */
 const LEVELS = {

@@ -1,6 +1,7 @@
-import { Bytes } from "../formats/bytes.js";
-import { writeJson } from "../formats/json-value.js";
-import { isError, isObject, messageOf } from "../log/values.js";
+import { Bytes } from "../formats/bytes/bytes.js";
+import { writeJson } from "../formats/json/value.js";
+import { isError, isObject } from "../values/kinds.js";
+import { messageOf } from "../values/thrown.js";
 
 function asJson(value: unknown): string {
   const out = new Bytes();

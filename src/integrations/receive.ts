@@ -1,6 +1,7 @@
-import { decodeEntry, type Envelope } from "../appenders/parent/wire.js";
-import { expect } from "../log/options.js";
-import type { Engine } from "../manager/engine.js";
+import { decodeEntry } from "../appenders/parent/wire.js";
+import { expect } from "../checks/options.js";
+import type { Envelope } from "../contract/envelope.js";
+import type { Inlet } from "../contract/owner.js";
 import { isEntry } from "../manager/steps.js";
 
 /** A `Worker`, or the `ChildProcess` of a `fork`. */
@@ -9,14 +10,14 @@ export interface MessageSource {
   off(event: "message", listener: (message: unknown) => void): unknown;
 }
 
-const receiving = new WeakMap<Engine, WeakMap<MessageSource, () => void>>();
+const receiving = new WeakMap<Inlet, WeakMap<MessageSource, () => void>>();
 
-/** Sends what a worker's `toParent` output gets through the rules of `engine`. Returns the undo function. */
-export function receiveFrom(engine: Engine, source: MessageSource): () => void {
+/** Sends what a worker's `toParent` output gets through the rules of `inlet`. Returns the undo function. */
+export function receiveFrom(inlet: Inlet, source: MessageSource): () => void {
   const isSource = typeof source?.on === "function" && ("postMessage" in source || "send" in source);
   expect(isSource, "The argument of receiveFrom()", "a Worker, or a child process from fork()", source);
-  const sources = receiving.get(engine) ?? new WeakMap();
-  receiving.set(engine, sources);
+  const sources = receiving.get(inlet) ?? new WeakMap();
+  receiving.set(inlet, sources);
   // A second call must not double the entries.
   sources.get(source)?.();
 
@@ -26,9 +27,9 @@ export function receiveFrom(engine: Engine, source: MessageSource): () => void {
     try {
       const entry = decodeEntry(text as string);
       if (!isEntry(entry)) throw new TypeError("the message holds no entry");
-      engine.accept(entry);
+      inlet.accept(entry);
     } catch (error) {
-      engine.failures.failed("OUTPUT_FAILED", "Receiving from a worker", error);
+      inlet.failures.failed("OUTPUT_FAILED", "Receiving from a worker", error);
     }
     if (!(taken instanceof Int32Array)) return;
     Atomics.add(taken, 0, 1);

@@ -1,5 +1,8 @@
-import type { Fields } from "./types.js";
-import { copyFields, freeKey, isError, isObject, kindOf, messageOf, threw, unwrap } from "./values.js";
+import type { Fields } from "../contract/entry.js";
+import { copyFields, freeKey } from "../values/fields.js";
+import { isError, isObject, kindOf } from "../values/kinds.js";
+import { messageOf, threw } from "../values/thrown.js";
+import { unwrap } from "../values/unwrap.js";
 
 /** A one-level copy of `value` if it is a set of fields: an ordinary object, after its `toJSON`. */
 export function toFields(value: unknown): Fields | undefined {
@@ -20,21 +23,24 @@ export function parseArguments(args: unknown[]): [msg: string, fields: Fields] {
   let msg: string | undefined;
   let fields: Fields | undefined;
   let error: unknown;
-  const rest = args.filter((arg, index) => {
-    if (index > 1) return true;
+  const rest: unknown[] = [];
+  /** Gives one of the first two arguments its role, if it has one. */
+  const place = (arg: unknown, index: number): boolean => {
     if (!isObject(arg)) {
-      if (arg === undefined) return index === 1 && args.length > 2;
-      if (msg !== undefined || (index && typeof arg !== "string")) return true;
+      if (arg === undefined) return index === 0 || args.length === 2;
+      if (msg !== undefined || (index === 1 && typeof arg !== "string")) return false;
       msg = messageOf(arg);
-    } else if (!error && isError(arg)) {
-      error = arg;
-    } else {
-      if (fields) return true;
-      fields = toFields(arg);
-      return !fields;
+      return true;
     }
-    return false;
-  });
+    if (!error && isError(arg)) {
+      error = arg;
+      return true;
+    }
+    if (fields) return false;
+    fields = toFields(arg);
+    return fields !== undefined;
+  };
+  for (const [index, arg] of args.entries()) if (index > 1 || !place(arg, index)) rest.push(arg);
   fields ??= {};
   if (error) fields[freeKey(fields, "err")] = error;
   if (rest.length) fields[freeKey(fields, "args")] = rest;
@@ -53,7 +59,7 @@ export const runLazy = (args: unknown[]): unknown[] =>
       const result = arg();
       if (!(result instanceof Promise)) return result;
       result.catch(() => {});
-      throw "a lazy argument cannot be async";
+      throw new TypeError("a lazy argument cannot be async");
     } catch (error) {
       return index ? { lazy: threw(error) } : threw(error);
     }

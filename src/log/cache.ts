@@ -1,6 +1,6 @@
-import { atExit, idleTimer } from "./exit.js";
-import type { Cache, Cached, Origin, Route } from "./hub.js";
-import { copyEntry } from "./snapshot.js";
+import type { Cache, Cached, Origin, Route } from "../contract/hub.js";
+import { atExit, idleTimer } from "../process/exit.js";
+import { copyEntry } from "../values/snapshot.js";
 
 const MAX_BYTES = 16 << 20;
 

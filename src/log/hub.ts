@@ -1,79 +1,9 @@
-// The state that logs and their manager share. Other copies of patchlog, older and newer, use the same
-// object through the slot, so its shape may grow but never change under the same slot name.
-import type { ErrorCode } from "./errors.js";
-import { LEVELS } from "./levels.js";
-import type { Entry, Fields, Site } from "./types.js";
-
-/** A call site known at build time, or the function whose caller is the site. */
-export type Origin = Site | ((...args: never[]) => unknown);
-
-/** All the rules for one log name, resolved. */
-export interface Route {
-  /** The lowest severity that reaches an output. */
-  readonly min: number;
-  /** Takes an entry. If the call had lazy arguments, `complete` runs them and gives the whole entry. */
-  send(entry: Entry, complete?: () => Entry, origin?: Origin): void;
-}
-
-/** What `withContext` and `scope` have set around the running code. */
-export interface Context {
-  readonly fields?: Fields;
-  readonly depth?: number;
-}
-
-/** The part of `AsyncLocalStorage` that patchlog needs. */
-export interface ContextStore {
-  getStore(): Context | undefined;
-  run<T>(context: Context, fn: () => T): T;
-}
-
-/** An entry made during startup. */
-export interface Cached {
-  readonly entry: Entry;
-  /** The entry without its lazy parts, which is what filters see. */
-  readonly eager: Entry;
-  /** The stack of the call, not formatted until it is read. */
-  readonly trace?: { stack?: string };
-  /** Runs a function in the async context of the call. */
-  resume?(fn: () => void): void;
-}
-
-export type ReleaseReason = "full" | "timer" | "exit" | "flush" | "shutdown";
-
-export interface Cache {
-  readonly items: Cached[];
-  bytes: number;
-  maxEntries: number;
-  /** How long the timer waits. */
-  ms: number;
-  /** Set once entries are no longer cached. */
-  closed?: boolean;
-  timer?: ReturnType<typeof setTimeout>;
-  cancelExit?(): void;
-  /** Hears of each item as it is added. */
-  added?(item: Cached): void;
-  /** Empties the cache and stops caching. */
-  release(reason: ReleaseReason): void;
-}
-
-export interface Hub {
-  /** Changes whenever routes may have changed. */
-  epoch: number;
-  thread: number;
-  /** How many log calls are under way, one inside the other. */
-  depth: number;
-  /** How many deeply nested calls the outermost one has caused. */
-  nested: number;
-  readonly levels: Map<string, number>;
-  /** Inherited by every log: the methods of levels from `defineLevel`. */
-  readonly methods: object;
-  context: ContextStore;
-  readonly cache: Cache;
-  route(name: string): Route;
-  report(code: ErrorCode, message: string): void;
-  /** What runs the default manager, once `patchlog` is loaded. */
-  owner?: unknown;
-}
+import type { Cached, Context, ContextStore } from "../contract/hub.js";
+import { HUB, type Hub, type Route } from "../contract/hub.js";
+import { copyEntry } from "../values/snapshot.js";
+import { cachingRoute, drain } from "./cache.js";
+import { printEntry, printLine } from "./last-resort.js";
+import { LEVELS, WARN } from "./levels.js";
 
 /** A context that lasts while `fn` runs, and so not across `await`. */
 function syncContext(): ContextStore {
@@ -104,3 +34,27 @@ export const createHub = (): Hub =>
     context: syncContext(),
     cache: { items: [] as Cached[], bytes: 0, maxEntries: 10_000, ms: 5000 },
   }) as Hub;
+
+/** The hub as it is until `patchlog` is loaded: it caches, and once released prints `warn` and above. */
+function createLibraryHub(): Hub {
+  const hub = createHub();
+  const { cache } = hub;
+  const printing: Route = {
+    min: WARN,
+    send: (entry, complete) => printEntry(copyEntry(complete?.() ?? entry, cache)),
+  };
+  hub.route = () => (cache.closed ? printing : cachingRoute(cache, -Infinity));
+  hub.report = (_, message) => printLine(`patchlog: ${message}`);
+  cache.release = () => {
+    hub.epoch++;
+    drain(cache, (item) => printEntry(item.entry));
+  };
+  return hub;
+}
+
+/** The hub of the default manager, shared by every copy of patchlog in this thread. */
+export function sharedHub(): Hub {
+  const globals = globalThis as { [HUB]?: Hub };
+  globals[HUB] ??= createLibraryHub();
+  return globals[HUB];
+}

@@ -12,10 +12,9 @@ export const SEVERITY = {
 /** The same, for looking up a name that may be anything. */
 export const LEVELS: ReadonlyMap<string, number> = new Map(Object.entries(SEVERITY));
 
-// As literals, so that a bundle holds only those that it uses.
-export const DEBUG: typeof SEVERITY.debug = 20;
-export const INFO: typeof SEVERITY.info = 30;
-export const NOTICE: typeof SEVERITY.notice = 35;
-export const WARN: typeof SEVERITY.warn = 40;
-export const ERROR: typeof SEVERITY.error = 50;
-export const FATAL: typeof SEVERITY.fatal = 60;
+export const DEBUG: number = SEVERITY.debug;
+export const INFO: number = SEVERITY.info;
+export const NOTICE: number = SEVERITY.notice;
+export const WARN: number = SEVERITY.warn;
+export const ERROR: number = SEVERITY.error;
+export const FATAL: number = SEVERITY.fatal;

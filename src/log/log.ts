@@ -1,9 +1,11 @@
+import { PatchlogError } from "../checks/error.js";
+import type { Entry, Fields } from "../contract/entry.js";
+import type { Hub, Origin, Route } from "../contract/hub.js";
+import { isObject } from "../values/kinds.js";
+import { messageOf } from "../values/thrown.js";
 import { isLazy, parseArguments, runLazy, toFields } from "./arguments.js";
-import { PatchlogError } from "./errors.js";
-import type { Hub, Origin, Route } from "./hub.js";
 import { ERROR, SEVERITY } from "./levels.js";
-import type { Entry, Fields, Log, LogMethod } from "./types.js";
-import { isObject, messageOf } from "./values.js";
+import type { Log, LogMethod } from "./types.js";
 
 const MAX_NAME_LENGTH = 1024;
 
@@ -105,7 +107,7 @@ export function createGetLog(hub: Hub): (name: string) => Log {
       if (!hub.depth++) hub.nested = 0;
       try {
         if (hub.depth > MAX_NESTING || (hub.depth > 2 && ++hub.nested > MAX_NESTED_CALLS))
-          throw "endless recursion";
+          throw new RangeError("endless recursion");
         const msg = args[0];
         const fields =
           typeof msg === "string" && args.length < 3 && (args.length < 2 ? {} : toFields(args[1]));

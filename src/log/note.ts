@@ -1,6 +1,6 @@
+import type { Entry, Fields } from "../contract/entry.js";
+import { sharedHub } from "./hub.js";
 import { WARN } from "./levels.js";
-import { sharedHub } from "./slot.js";
-import type { Entry, Fields } from "./types.js";
 
 /** An entry in which patchlog itself speaks. */
 export const createNote = (msg: string, fields: Fields = {}): Entry => ({

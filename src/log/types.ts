@@ -1,33 +1,4 @@
-/** A built-in level, or a name given to `defineLevel`. */
-export type Level = "trace" | "debug" | "info" | "notice" | "warn" | "error" | "fatal" | (string & {});
-
-/** The named values of an entry. */
-export type Fields = Record<string, unknown>;
-
-/** Where in the source a log call stands. Lines and columns count from 1. */
-export interface Site {
-  readonly file: string;
-  readonly line: number;
-  readonly column: number;
-  readonly function?: string;
-  /** The time of the build, in ISO 8601 form. Set by the build plugin's `stamp` option. */
-  readonly built?: string;
-}
-
-/** What one log call produces. Values nested in `fields` are still the caller's own. */
-export interface Entry {
-  /** Epoch milliseconds at the call. */
-  readonly time: number;
-  readonly level: Level;
-  readonly severity: number;
-  /** The name of the log. */
-  readonly log: string;
-  readonly msg: string;
-  readonly fields: Readonly<Fields>;
-  /** 0 on the main thread, else the worker's `threadId`. */
-  readonly thread: number;
-  readonly site?: Site;
-}
+import type { Level } from "../contract/entry.js";
 
 /**
  * Writes an entry: `(msg, fields?)`, `(msg, error)`, `(error)`, `(fields)` or `(fields, msg)`.
@@ -38,13 +9,21 @@ export type LogMethod = (message?: unknown, fields?: unknown, ...args: unknown[]
 
 /** A named log. The level methods also work detached, as in `emitter.on("error", log.error)`. */
 export interface Log {
+  /** The name that rules match. */
   readonly name: string;
+  /** Writes an entry at `trace`, for the finest detail. Takes `(msg, fields?)`, `(msg, error)` and the like. */
   trace: LogMethod;
+  /** Writes an entry at `debug`, for what helps to find a fault. Takes `(msg, fields?)`, `(msg, error)` and the like. */
   debug: LogMethod;
+  /** Writes an entry at `info`, for the normal course of events. Takes `(msg, fields?)`, `(msg, error)` and the like. */
   info: LogMethod;
+  /** Writes an entry at `notice`, for what is normal but worth noticing. Takes `(msg, fields?)`, `(msg, error)` and the like. */
   notice: LogMethod;
+  /** Writes an entry at `warn`, for what may need attention. Takes `(msg, fields?)`, `(msg, error)` and the like. */
   warn: LogMethod;
+  /** Writes an entry at `error`, for what has failed. Takes `(msg, fields?)`, `(msg, error)` and the like. */
   error: LogMethod;
+  /** Writes an entry at `fatal`, for what the program cannot survive. It does not end the process. Takes `(msg, fields?)`, `(msg, error)` and the like. */
   fatal: LogMethod;
   /** Writes at a level given by name. An unknown level writes at `error` and is reported. */
   at(level: Level, message?: unknown, fields?: unknown, ...args: unknown[]): void;

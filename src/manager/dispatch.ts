@@ -1,10 +1,11 @@
 // The path of one entry, top to bottom.
+
+import type { Entry, Site } from "../contract/entry.js";
+import type { Cached, Origin, Route } from "../contract/hub.js";
+import type { Filter } from "../contract/parts.js";
 import { noteStack } from "../log/cache.js";
-import type { Cached, Origin, Route } from "../log/hub.js";
-import type { Filter } from "../log/parts.js";
-import type { Entry, Site } from "../log/types.js";
 import type { Failures } from "./failures.js";
-import type { Plan, Target } from "./route.js";
+import type { ResolvedRoute, Target } from "./resolve.js";
 import { parseSite } from "./site.js";
 import { runFilter, runModifier } from "./steps.js";
 import type { AppenderPart } from "./wiring.js";
@@ -19,24 +20,24 @@ export interface RouteHost {
   liveRoute(log: string): LiveRoute;
 }
 
-/** A log's plan, at work. The level and on/off rules have been applied through `min` before it is called. */
+/** A log's route, at work. The level and on/off rules have been applied through `min` before it is called. */
 export class LiveRoute implements Route {
   readonly min: number;
-  readonly plan: Plan;
+  readonly resolved: ResolvedRoute;
   readonly #host: RouteHost;
 
-  constructor(plan: Plan, host: RouteHost) {
-    this.min = plan.min;
-    this.plan = plan;
+  constructor(resolved: ResolvedRoute, host: RouteHost) {
+    this.min = resolved.min;
+    this.resolved = resolved;
     this.#host = host;
   }
 
   send(early: Entry, complete?: () => Entry, origin?: Origin): void {
     let entry = this.#inherit(early);
-    if (this.plan.filters.length > 0 && !this.#passes(entry)) return;
+    if (this.resolved.filters.length > 0 && !this.#passes(entry)) return;
     if (complete) entry = this.#inherit(complete());
     if (typeof origin === "object") entry = withSite(entry, origin);
-    else if (origin && this.plan.site) entry = this.#locate(entry, noteStack(origin));
+    else if (origin && this.resolved.site) entry = this.#locate(entry, noteStack(origin));
     this.deliver(entry);
   }
 
@@ -44,12 +45,12 @@ export class LiveRoute implements Route {
   replay({ entry, eager, trace }: Cached): void {
     if (entry.severity < this.min || !this.#passes(this.#inherit(eager))) return;
     const whole = this.#inherit(entry);
-    this.deliver(trace && this.plan.site ? this.#locate(whole, trace) : whole);
+    this.deliver(trace && this.resolved.site ? this.#locate(whole, trace) : whole);
   }
 
   /** Runs the modifiers, and offers the result to each target. */
   deliver(original: Entry): void {
-    const { modifiers, targets, overlaps } = this.plan;
+    const { modifiers, targets, overlaps } = this.resolved;
     const { failures, levels } = this.#host;
     let entry: Entry | undefined = original;
     for (const part of modifiers) {
@@ -64,14 +65,14 @@ export class LiveRoute implements Route {
   }
 
   #inherit(entry: Entry): Entry {
-    const { fields } = this.plan;
+    const { fields } = this.resolved;
     return fields ? { ...entry, fields: { ...fields, ...entry.fields } } : entry;
   }
 
   #passes({ time, level, severity, log, fields, thread }: Entry): boolean {
     const input = { time, level, severity, log, fields, thread };
     const writeNote = (note: Entry): void => this.#host.liveRoute(note.log).deliver(note);
-    return this.plan.filters.every((part) =>
+    return this.resolved.filters.every((part) =>
       runFilter(this.#host.failures, part, part.run, input, writeNote),
     );
   }
@@ -86,7 +87,7 @@ export class LiveRoute implements Route {
   }
 
   #passesOwn(appender: AppenderPart, entry: Entry): boolean {
-    const writeNote = (note: Entry): void => appender.tally.forward(appender.name, note);
+    const writeNote = (note: Entry): void => appender.ledger.forward(appender.name, note);
     return runFilter(this.#host.failures, appender, appender.filter as Filter, entry, writeNote);
   }
 
@@ -94,7 +95,7 @@ export class LiveRoute implements Route {
   #offerOnce(entry: Entry): void {
     const asked = new Set<AppenderPart>();
     const closed: AppenderPart[] = [];
-    for (let target of this.plan.targets as (Target | undefined)[]) {
+    for (let target of this.resolved.targets as (Target | undefined)[]) {
       for (; target && !asked.has(target.appender); target = target.otherwise) {
         asked.add(target.appender);
         if (!this.#takes(target, entry)) continue;
@@ -120,7 +121,7 @@ export function writeTo(host: RouteHost, appender: AppenderPart, original: Entry
     entry = runModifier(host.failures, appender, modifier, entry, host.levels);
     if (!entry) return;
   }
-  appender.tally.write(appender.output, entry);
+  appender.ledger.write(appender.output, entry);
 }
 
 /** Spelt out, which is several times as fast as a spread that adds a key. */

@@ -1,8 +1,9 @@
-import { describe } from "../log/options.js";
-import { escapeControls } from "../log/text.js";
-import { resolvePlan, type Surroundings } from "./route.js";
+import { describe } from "../checks/wording.js";
+import type { Kind } from "../contract/owner.js";
+import { escapeControls } from "../values/escape.js";
+import { resolveRoute, type Surroundings } from "./resolve.js";
 import type { Explanation, Reason } from "./types.js";
-import { fieldKeys, findRule, type Kind, type Topic, type Wiring } from "./wiring.js";
+import { fieldKeys, findRule, type Topic, type Wiring } from "./wiring.js";
 
 const SOURCES = ["code", "configuration", "PATCHLOG", "code"] as const;
 
@@ -52,25 +53,25 @@ function render(log: string, reasons: readonly Reason[]): string {
 }
 
 export function explain(wiring: Wiring, around: Surroundings, log: string): Explanation {
-  const plan = resolvePlan(wiring, around, log);
+  const resolved = resolveRoute(wiring, around, log);
   const reasonFor = (kind: Reason["kind"], name: string, topic: Topic, otherwise: unknown): Reason => {
     const [rule, layer] = findRule(wiring, topic, log) ?? [];
     if (!rule || layer === undefined) return { kind, name, value: otherwise };
     return { kind, name, value: rule.value, pattern: rule.pattern.source, source: SOURCES[layer] };
   };
   const withLevel = (reason: Reason, appender: unknown): Reason => {
-    const min = plan.targets.find((target) => target.appender === appender)?.min;
+    const min = resolved.targets.find((target) => target.appender === appender)?.min;
     const level = [...around.levels].find(([, severity]) => severity === min)?.[0];
     return level === undefined ? reason : { ...reason, level };
   };
 
   const level = reasonFor("level", "level", "level", "info");
   const enabled = reasonFor("enabled", "enabled", "enabled", true);
-  const unclaimed = plan.targets[0]?.appender === around.fallback;
+  const unclaimed = resolved.targets[0]?.appender === around.fallback;
   const reasons = [
     level,
     enabled,
-    reasonFor("site", "site", "site", plan.site),
+    reasonFor("site", "site", "site", resolved.site),
     ...fieldKeys(wiring).map((key) => reasonFor("field", key, `field:${key}`, undefined)),
     ...(["filter", "modifier", "appender"] as const).flatMap((kind) =>
       wiring.parts

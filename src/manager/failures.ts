@@ -1,7 +1,7 @@
-import { createAlarm } from "../log/alarm.js";
-import { type ErrorCode, PatchlogError } from "../log/errors.js";
-import { isThenable } from "../log/parts.js";
-import { messageOf } from "../log/values.js";
+import { type ErrorCode, PatchlogError } from "../checks/error.js";
+import { createAlarm } from "../process/alarm.js";
+import { isThenable } from "../values/kinds.js";
+import { messageOf } from "../values/thrown.js";
 
 type Listener = (error: PatchlogError) => unknown;
 

@@ -1,14 +1,15 @@
 // The two fluent interfaces. Both end in `setLink`, so they cannot disagree.
+
+import { checkBoolean, checkLevel, expect, failPattern, refuseMore } from "../checks/options.js";
+import type { Fields } from "../contract/entry.js";
+import type { Kind } from "../contract/owner.js";
 import { toFields } from "../log/arguments.js";
-import { checkBoolean, checkLevel, expect, failPattern, refuseMore } from "../log/options.js";
-import type { Fields } from "../log/types.js";
 import { type Pattern, parsePatterns } from "../rules/pattern.js";
-import type { Engine } from "./engine.js";
+import type { Router } from "./router.js";
 import type { Handle, LogSelection, Patterns } from "./types.js";
 import {
   addRules,
   connectionRules,
-  type Kind,
   LAYER,
   link,
   removePart,
@@ -17,11 +18,11 @@ import {
   withArticle,
 } from "./wiring.js";
 
-function setLink(engine: Engine, kind: Kind, name: string, patterns: Pattern[], connect: boolean): void {
-  const { store } = engine;
-  const part = requirePart(store.draft, kind, name);
-  store.change((wiring) => link(wiring, engine.layer, part, patterns, connect));
-  if (connect && engine.layer === LAYER.startup) store.onCommit(() => engine.startup.noteConnect());
+function setLink(router: Router, kind: Kind, name: string, patterns: Pattern[], connect: boolean): void {
+  const { transactions } = router;
+  const part = requirePart(transactions.draft, kind, name);
+  transactions.change((wiring) => link(wiring, router.layer, part, patterns, connect));
+  if (connect && router.layer === LAYER.startup) transactions.onCommit(() => router.startup.noteConnect());
 }
 
 /** A one-level copy of the fields given to a set-up function. */
@@ -31,42 +32,42 @@ export function checkFields(owner: string, fields: unknown): Fields {
   return copy;
 }
 
-export function createHandle(engine: Engine, kind: Kind, name: string): Handle {
-  const { store } = engine;
-  requirePart(store.draft, kind, name);
+export function createHandle(router: Router, kind: Kind, name: string): Handle {
+  const { transactions } = router;
+  requirePart(transactions.draft, kind, name);
   const linker =
     (connect: boolean) =>
     (patterns: Patterns, ...extra: unknown[]) => {
       refuseMore(connect ? "connect()" : "disconnect()", extra);
-      setLink(engine, kind, name, parsePatterns(patterns, failPattern), connect);
+      setLink(router, kind, name, parsePatterns(patterns, failPattern), connect);
       return handle;
     };
   const handle: Handle = {
     name,
     connect: linker(true),
     disconnect: linker(false),
-    rules: () => connectionRules(store.draft, requirePart(store.draft, kind, name).name),
+    rules: () => connectionRules(transactions.draft, requirePart(transactions.draft, kind, name).name),
     erase() {
-      requirePart(store.draft, kind, name);
-      store.change((wiring) => removePart(wiring, name));
+      requirePart(transactions.draft, kind, name);
+      transactions.change((wiring) => removePart(wiring, name));
       // A tick later, when a surrounding transaction has ended and the closing has begun.
-      return Promise.resolve().then(() => engine.outputs.closed());
+      return Promise.resolve().then(() => router.outputs.closed());
     },
   };
   return handle;
 }
 
-export function selectLogs(engine: Engine, input: Patterns): LogSelection {
+export function selectLogs(router: Router, input: Patterns): LogSelection {
   const patterns = parsePatterns(input, failPattern);
   const linker =
     (kind: Kind, connect: boolean) =>
     (name: string, ...extra: unknown[]) => {
       refuseMore(`Connecting or disconnecting ${withArticle(kind)}`, extra);
-      setLink(engine, kind, name, patterns, connect);
+      setLink(router, kind, name, patterns, connect);
       return selection;
     };
   const set = (topic: Topic, value: unknown): LogSelection => {
-    engine.store.change((wiring) => addRules(wiring, engine.layer, topic, patterns, value));
+    router.transactions.change((wiring) => addRules(wiring, router.layer, topic, patterns, value));
     return selection;
   };
   const selection: LogSelection = {
@@ -77,7 +78,7 @@ export function selectLogs(engine: Engine, input: Patterns): LogSelection {
     connectFilter: linker("filter", true),
     disconnectFilter: linker("filter", false),
     setLevel(level) {
-      checkLevel(engine.levels, level);
+      checkLevel(router.levels, level);
       return set("level", level);
     },
     disable: () => set("enabled", false),

@@ -1,6 +1,4 @@
-import { PatchlogError } from "../log/errors.js";
-import { createHub } from "../log/hub.js";
-import { createGetLog } from "../log/log.js";
+import { PatchlogError } from "../checks/error.js";
 import {
   checkBoolean,
   checkFunction,
@@ -8,8 +6,9 @@ import {
   checkMs,
   checkOptions,
   refuseMore,
-} from "../log/options.js";
-import { Engine } from "./engine.js";
+} from "../checks/options.js";
+import { createHub } from "../log/hub.js";
+import { createGetLog } from "../log/log.js";
 import { explain } from "./explain.js";
 import { checkFields, createHandle, selectLogs } from "./fluent.js";
 import { DEFAULT_DEADLINE_MS } from "./outputs.js";
@@ -21,14 +20,15 @@ import {
   registerLevel,
   registerModifier,
 } from "./registry.js";
+import { Router } from "./router.js";
 import type { CoreManager, DeadlineOptions, ManagerOptions } from "./types.js";
 import { partsOf } from "./wiring.js";
 
 /** Replays the cache, and reports the parts that nothing uses. */
-export function endStartup(engine: Engine): void {
-  if (!engine.startup.end()) return;
-  const { parts, connected, layers } = engine.store.live;
-  const inAppenders = partsOf(engine.store.live, "appender").flatMap((part) => [
+export function endStartup(router: Router): void {
+  if (!router.startup.end()) return;
+  const { parts, connected, layers } = router.transactions.live;
+  const inAppenders = partsOf(router.transactions.live, "appender").flatMap((part) => [
     part.filter,
     ...part.modifiers,
   ]);
@@ -42,47 +42,47 @@ export function endStartup(engine: Engine): void {
   const names = idle.map(({ kind, name }) => `${kind} "${name}"`).join(", ");
   const advice = `${idle[0]?.kind}("${idle[0]?.name}").connect("*")`;
   const message = `Registered but never connected, so without effect: ${names}. Add a rule such as ${advice}.`;
-  engine.failures.report(new PatchlogError("NEVER_CONNECTED", message));
+  router.failures.report(new PatchlogError("NEVER_CONNECTED", message));
 }
 
-/** The engine behind `createManager`. */
-export function isolatedEngine(platform: Platform, options: ManagerOptions | undefined): Engine {
+/** The router behind `createManager`. */
+export function isolatedRouter(platform: Platform, options: ManagerOptions | undefined): Router {
   const { cache = true } = checkOptions("createManager()", options, ["cache"]);
-  return new Engine(createHub(), platform, checkBoolean("The cache of createManager()", cache));
+  return new Router(createHub(), platform, checkBoolean("The cache of createManager()", cache));
 }
 
-/** The public functions of an engine. */
-export function createCoreManager(engine: Engine): CoreManager {
-  const { hub, store, failures } = engine;
+/** The public functions of a router. */
+export function createCoreManager(router: Router): CoreManager {
+  const { hub, transactions, failures } = router;
   const getLog = createGetLog(hub);
   const drain = (reason: "flush" | "shutdown") => (options?: DeadlineOptions) => {
     const { ms = DEFAULT_DEADLINE_MS } = checkOptions(`${reason}()`, options, ["ms"]);
-    return engine.flush(reason, checkMs(`The ms of ${reason}()`, ms));
+    return router.flush(reason, checkMs(`The ms of ${reason}()`, ms));
   };
 
   return {
     getLog,
     // The count of arguments decides, so that an output that is `undefined` by mistake is an error.
     appender(name, ...rest) {
-      if (rest.length > 0) registerAppender(engine, name, rest[0] as never, rest[1]);
-      return createHandle(engine, "appender", name);
+      if (rest.length > 0) registerAppender(router, name, rest[0] as never, rest[1]);
+      return createHandle(router, "appender", name);
     },
     modifier(name, ...rest) {
-      if (rest.length > 0) registerModifier(engine, name, rest[0] as never, rest[1]);
-      return createHandle(engine, "modifier", name);
+      if (rest.length > 0) registerModifier(router, name, rest[0] as never, rest[1]);
+      return createHandle(router, "modifier", name);
     },
     filter(name, ...rest) {
       checkOptions(`filter "${name}"`, (rest as unknown[])[1] as object, []);
-      if (rest.length > 0) registerFilter(engine, name, rest[0] as never);
-      return createHandle(engine, "filter", name);
+      if (rest.length > 0) registerFilter(router, name, rest[0] as never);
+      return createHandle(router, "filter", name);
     },
     manipulateLogs(patterns, ...extra: unknown[]) {
       refuseMore("manipulateLogs()", extra);
-      return selectLogs(engine, patterns);
+      return selectLogs(router, patterns);
     },
-    transaction: (fn) => store.transaction(fn),
-    explain: (name) => explain(store.draft, engine, getLog(name).name),
-    defineLevel: (name, severity) => registerLevel(engine, name, severity),
+    transaction: (fn) => transactions.transaction(fn),
+    explain: (name) => explain(transactions.draft, router, getLog(name).name),
+    defineLevel: (name, severity) => registerLevel(router, name, severity),
     withContext(fields, fn) {
       const outer = hub.context.getStore();
       const context = { ...outer, fields: { ...outer?.fields, ...checkFields("withContext()", fields) } };
@@ -93,23 +93,23 @@ export function createCoreManager(engine: Engine): CoreManager {
       if (entries !== undefined) checkInteger("The entries of setStartup()", entries, 1);
       const wait = ms === undefined ? undefined : checkMs("The ms of setStartup()", ms);
       if (fallback !== undefined) checkOutput("The fallback of setStartup()", fallback);
-      store.onCommit(() => {
-        if (fallback) engine.setFallback(fallback);
-        engine.startup.setLimits(entries, wait);
+      transactions.onCommit(() => {
+        if (fallback) router.setFallback(fallback);
+        router.startup.setLimits(entries, wait);
       });
     },
-    flushLogCache: () => store.onCommit(() => endStartup(engine)),
+    flushLogCache: () => transactions.onCommit(() => endStartup(router)),
     flush: drain("flush"),
     shutdown: drain("shutdown"),
     onError(listener) {
       failures.listeners.add(checkFunction("The argument of onError()", listener));
       const undo = (): void => void failures.listeners.delete(listener);
-      store.onRollback(undo);
+      transactions.onRollback(undo);
       return undo;
     },
     stats: () =>
       Object.fromEntries(
-        partsOf(store.live, "appender").map(({ name, tally: { written, dropped, errors } }) => [
+        partsOf(transactions.live, "appender").map(({ name, ledger: { written, dropped, errors } }) => [
           name,
           { written, dropped, errors },
         ]),

@@ -1,8 +1,10 @@
 // The life cycle of outputs. Steps that answer at once are not awaited, so a synchronous output is
 // flushed and closed by the time the call that asked for it returns.
-import { idleTimer } from "../log/exit.js";
-import { isThenable, type Output, traitsOf } from "../log/parts.js";
-import type { Tally } from "./tally.js";
+
+import { type Output, traitsOf } from "../contract/parts.js";
+import { idleTimer } from "../process/exit.js";
+import { isThenable } from "../values/kinds.js";
+import type { AppenderLedger } from "./ledger.js";
 import type { Part } from "./wiring.js";
 
 export const DEFAULT_DEADLINE_MS = 5000;
@@ -11,7 +13,7 @@ export const DEFAULT_DEADLINE_MS = 5000;
 type Outcome = boolean | Promise<boolean>;
 
 /** Outputs, each with the appender that hears of its failures. One that feeds another comes first. */
-export type OutputSet = Map<Output, Tally>;
+export type OutputSet = Map<Output, AppenderLedger>;
 
 const andThen = (outcome: Outcome, next: (ok: boolean) => Outcome): Outcome =>
   typeof outcome === "boolean" ? next(outcome) : outcome.then(next);
@@ -33,9 +35,9 @@ function within(outcome: Outcome, ms: number, startTimer: typeof idleTimer): Out
   });
 }
 
-function call(output: Output, step: "flush" | "close" | "shutdown", tally: Tally): Outcome {
+function call(output: Output, step: "flush" | "close" | "shutdown", ledger: AppenderLedger): Outcome {
   const failed = (error: unknown): false => {
-    tally.fail(error);
+    ledger.fail(error);
     return false;
   };
   try {
@@ -49,10 +51,10 @@ function call(output: Output, step: "flush" | "close" | "shutdown", tally: Tally
 }
 
 /** Adds an output and those it writes to. */
-export function addOutput(outputs: OutputSet, output: Output, tally: Tally): OutputSet {
+export function addOutput(outputs: OutputSet, output: Output, ledger: AppenderLedger): OutputSet {
   if (outputs.has(output)) return outputs;
-  outputs.set(output, tally);
-  for (const inner of traitsOf(output)?.outputs ?? []) addOutput(outputs, inner, tally);
+  outputs.set(output, ledger);
+  for (const inner of traitsOf(output)?.outputs ?? []) addOutput(outputs, inner, ledger);
   return outputs;
 }
 
@@ -61,9 +63,9 @@ export function openOutputs(parts: readonly Part[]): OutputSet {
   const outputs: OutputSet = new Map();
   for (const part of parts) {
     if (part.kind !== "appender" || part.closed) continue;
-    addOutput(outputs, part.output, part.tally);
+    addOutput(outputs, part.output, part.ledger);
     const hidden = part.configured?.hides;
-    if (hidden?.kind === "appender") addOutput(outputs, hidden.output, part.tally);
+    if (hidden?.kind === "appender") addOutput(outputs, hidden.output, part.ledger);
   }
   return outputs;
 }
@@ -87,16 +89,16 @@ export class Outputs {
 
   /** Flushes `outputs`, and waits for those being closed. The wait keeps the process alive, so it settles. */
   async flush(outputs: OutputSet, ms: number): Promise<boolean> {
-    const flushes = [...outputs].map(([output, tally]) => this.#drain(output, tally));
+    const flushes = [...outputs].map(([output, ledger]) => this.#drain(output, ledger));
     return within(all([...flushes, ...this.#closing]), ms, (fn, wait) => setTimeout(fn, wait));
   }
 
   /** Flushes, then closes. An output that does not answer in `ms` is closed all the same. */
   close(outputs: OutputSet, ms: number, step: "close" | "shutdown"): Outcome {
-    const closes = [...outputs].map(([output, tally]) =>
-      andThen(within(this.#drain(output, tally), ms, idleTimer), (drained) => {
+    const closes = [...outputs].map(([output, ledger]) =>
+      andThen(within(this.#drain(output, ledger), ms, idleTimer), (drained) => {
         // It may have been registered again while it drained.
-        const closed = this.#inUse(output) || within(call(output, step, tally), ms, idleTimer);
+        const closed = this.#inUse(output) || within(call(output, step, ledger), ms, idleTimer);
         return andThen(closed, (ok) => ok && drained);
       }),
     );
@@ -113,11 +115,11 @@ export class Outputs {
     await Promise.all(this.#closing);
   }
 
-  #drain(output: Output, tally: Tally): Outcome {
+  #drain(output: Output, ledger: AppenderLedger): Outcome {
     // Asked at once as well as afterwards: an output that batches may settle its writes only when flushed.
     const writes = [...(this.#writes.get(output) ?? [])];
-    const flushed = call(output, "flush", tally);
+    const flushed = call(output, "flush", ledger);
     if (writes.length === 0) return flushed;
-    return andThen(all([flushed, ...writes]), (ok) => all([ok, call(output, "flush", tally)]));
+    return andThen(all([flushed, ...writes]), (ok) => all([ok, call(output, "flush", ledger)]));
   }
 }

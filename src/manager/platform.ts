@@ -1,5 +1,5 @@
-import type { ContextStore } from "../log/hub.js";
-import type { Output } from "../log/parts.js";
+import type { ContextStore } from "../contract/hub.js";
+import type { Output } from "../contract/parts.js";
 
 /** What a manager needs from the runtime. The entry files supply it. */
 export interface Platform {

@@ -1,19 +1,14 @@
 // Registers appenders, modifiers, filters and levels. Everything is checked before anything changes.
+
+import { checkFunction, checkLevel, checkOptions, expect, fail } from "../checks/options.js";
+import { describe } from "../checks/wording.js";
+import type { Kind } from "../contract/owner.js";
+import { type Filter, isOutput, type Modifier, type Output, traitsOf } from "../contract/parts.js";
 import { createGetLog, type SitedLog } from "../log/log.js";
-import { checkFunction, checkLevel, checkOptions, describe, expect, fail } from "../log/options.js";
-import { type Filter, isOutput, type Modifier, type Output, traitsOf } from "../log/parts.js";
 import type { LogMethod } from "../log/types.js";
-import type { Engine } from "./engine.js";
+import type { Router } from "./router.js";
 import type { AppenderOptions, ModifierOptions } from "./types.js";
-import {
-  findPart,
-  type Kind,
-  type PartOf,
-  putPart,
-  requirePart,
-  type Wiring,
-  withArticle,
-} from "./wiring.js";
+import { findPart, type PartOf, putPart, requirePart, type Wiring, withArticle } from "./wiring.js";
 
 export function checkOutput(what: string, output: unknown): void {
   expect(isOutput(output), what, "a function, or an object with a write method such as toConsole()", output);
@@ -50,18 +45,18 @@ function checkOtherwise(wiring: Wiring, name: string, otherwise: string): void {
 }
 
 export function registerAppender(
-  engine: Engine,
+  router: Router,
   name: string,
   output: Output,
   options?: AppenderOptions,
 ): void {
-  const wiring = engine.store.draft;
+  const wiring = router.transactions.draft;
   const existing = claimName(wiring, "appender", name);
   const owner = `appender "${name}"`;
   checkOutput(`The output of ${owner}`, output);
   const known = ["level", "filter", "modifiers", "otherwise"] as const;
   const { level, filter, modifiers = [], otherwise } = checkOptions(owner, options, known);
-  if (level !== undefined) checkLevel(engine.levels, level);
+  if (level !== undefined) checkLevel(router.levels, level);
   if (filter !== undefined) checkFunction(`The filter of ${owner}`, filter);
   expect(Array.isArray(modifiers), `The modifiers of ${owner}`, "a list of functions", modifiers);
   for (const modifier of modifiers) checkFunction(`Each modifier of ${owner}`, modifier);
@@ -71,53 +66,53 @@ export function registerAppender(
     requirePart(wiring, "appender", other);
   }
 
-  const tally = existing?.tally ?? engine.createTally(`The ${owner}`);
+  const ledger = existing?.ledger ?? router.createLedger(`The ${owner}`);
   const part = {
     kind: "appender",
     name,
     output,
-    tally,
+    ledger,
     level,
     filter,
     modifiers: [...modifiers],
     otherwise,
   } as const;
-  engine.store.change((draft) => putPart(draft, part));
+  router.transactions.change((draft) => putPart(draft, part));
 }
 
 export function registerModifier(
-  engine: Engine,
+  router: Router,
   name: string,
   run: Modifier,
   options?: ModifierOptions,
 ): void {
-  claimName(engine.store.draft, "modifier", name);
+  claimName(router.transactions.draft, "modifier", name);
   checkFunction(`The modifier "${name}"`, run);
   const { before } = checkOptions(`modifier "${name}"`, options, ["before"]);
   if (before === name) fail(`The modifier "${name}" cannot run before itself.`);
-  if (before !== undefined) requirePart(engine.store.draft, "modifier", before);
-  engine.store.change((draft) => putPart(draft, { kind: "modifier", name, run }, before));
+  if (before !== undefined) requirePart(router.transactions.draft, "modifier", before);
+  router.transactions.change((draft) => putPart(draft, { kind: "modifier", name, run }, before));
 }
 
-export function registerFilter(engine: Engine, name: string, run: Filter): void {
-  claimName(engine.store.draft, "filter", name);
+export function registerFilter(router: Router, name: string, run: Filter): void {
+  claimName(router.transactions.draft, "filter", name);
   checkFunction(`The filter "${name}"`, run);
-  engine.store.change((draft) => putPart(draft, { kind: "filter", name, run }));
+  router.transactions.change((draft) => putPart(draft, { kind: "filter", name, run }));
 }
 
 /** Adds a level and its method. */
-export function registerLevel(engine: Engine, name: string, severity: number): void {
+export function registerLevel(router: Router, name: string, severity: number): void {
   if (typeof name !== "string" || !/^\p{L}[\p{L}\p{N}_-]{0,31}$/u.test(name)) {
     fail(`A level name is a word of up to 32 characters; got ${describe(name)}.`, "INVALID_NAME");
   }
   expect(Number.isFinite(severity), `The severity of level "${name}"`, "a number", severity);
-  const { levels, methods } = engine.hub;
+  const { levels, methods } = router.hub;
   const existing = levels.get(name);
   if (existing === severity) return;
   if (existing !== undefined)
     fail(`The level "${name}" exists already, with severity ${existing}.`, "NAME_TAKEN");
   // A log with a `then` would be mistaken for a promise.
-  if (name in createGetLog(engine.hub)(name) || name === "then") {
+  if (name in createGetLog(router.hub)(name) || name === "then") {
     fail(`A level cannot be named "${name}": that name has another meaning on a log.`, "NAME_TAKEN");
   }
 
@@ -129,7 +124,7 @@ export function registerLevel(engine: Engine, name: string, severity: number): v
       return write;
     },
   });
-  engine.store.onRollback(() => {
+  router.transactions.onRollback(() => {
     levels.delete(name);
     Reflect.deleteProperty(methods, name);
   });

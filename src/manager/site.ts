@@ -1,4 +1,4 @@
-import type { Site } from "../log/types.js";
+import type { Site } from "../contract/entry.js";
 
 /** V8's `at name (file:1:2)` and `at file:1:2`; Firefox's and Safari's `name@file:1:2`. */
 const FRAMES = [

@@ -1,8 +1,8 @@
+import type { Entry } from "../contract/entry.js";
+import type { Cached, Hub, ReleaseReason } from "../contract/hub.js";
 import { drain, restartTimer } from "../log/cache.js";
-import type { Cached, Hub, ReleaseReason } from "../log/hub.js";
 import { INFO, WARN } from "../log/levels.js";
 import { createNote } from "../log/note.js";
-import type { Entry } from "../log/types.js";
 
 const MS_AFTER_CONNECT = 1000;
 

@@ -1,16 +1,15 @@
 // Runs the application's filters and modifiers so that one that fails costs no entry and leaks nothing.
-import { describe } from "../log/options.js";
+import { describe } from "../checks/wording.js";
+import type { Entry } from "../contract/entry.js";
 import {
   type Filter,
   type FilterInput,
-  isThenable,
   type Modifier,
   type ReportingFilter,
   STOP,
   TRAITS,
-} from "../log/parts.js";
-import type { Entry } from "../log/types.js";
-import { isObject } from "../log/values.js";
+} from "../contract/parts.js";
+import { isObject, isThenable } from "../values/kinds.js";
 import type { Failures } from "./failures.js";
 import type { Part } from "./wiring.js";
 

@@ -1,6 +1,7 @@
-import type { PatchlogError } from "../log/errors.js";
-import type { Filter, Modifier, Output } from "../log/parts.js";
-import type { Entry, Level, Log } from "../log/types.js";
+import type { PatchlogError } from "../checks/error.js";
+import type { Entry, Level } from "../contract/entry.js";
+import type { Filter, Modifier, Output } from "../contract/parts.js";
+import type { Log } from "../log/types.js";
 
 /** A wildcard pattern such as `"app.db.*"`, or several. */
 export type Patterns = string | readonly string[];
@@ -13,6 +14,7 @@ export interface ConnectionRule {
 
 /** A registered appender, modifier or filter. */
 export interface Handle {
+  /** The name that it is registered under. */
   readonly name: string;
   /** Connects the logs that match, present and future. */
   connect(patterns: Patterns): Handle;
@@ -26,15 +28,23 @@ export interface Handle {
 
 /** The logs that match a pattern, present and future. Every method adds a rule. */
 export interface LogSelection {
+  /** Connects the appender of this name to these logs. */
   connectAppender(name: string): LogSelection;
+  /** Disconnects the appender of this name from these logs. */
   disconnectAppender(name: string): LogSelection;
+  /** Connects the modifier of this name to these logs. */
   connectModifier(name: string): LogSelection;
+  /** Disconnects the modifier of this name from these logs. */
   disconnectModifier(name: string): LogSelection;
+  /** Connects the filter of this name to these logs. */
   connectFilter(name: string): LogSelection;
+  /** Disconnects the filter of this name from these logs. */
   disconnectFilter(name: string): LogSelection;
   /** Replaces the default of `info` for these logs, and keeps lower entries from every appender. */
   setLevel(level: Level): LogSelection;
+  /** Turns these logs off, at every level. */
   disable(): LogSelection;
+  /** Turns these logs on again. */
   enable(): LogSelection;
   /** Gives every entry these fields, unless it has its own of the same name. `undefined` removes one. */
   setFields(fields: object): LogSelection;
@@ -42,6 +52,7 @@ export interface LogSelection {
   captureSite(on?: boolean): LogSelection;
 }
 
+/** What an appender takes, and what it does to an entry before its output gets it. */
 export interface AppenderOptions {
   /** The lowest level that this appender takes. Without it: the log's `setLevel` rule, or `info`. */
   level?: Level | undefined;

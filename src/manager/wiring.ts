@@ -1,12 +1,15 @@
 // Everything that decides routes, as one immutable value, so that a transaction is a matter of keeping
 // or dropping a reference.
-import { describe, fail, suggest } from "../log/options.js";
-import type { Filter, Modifier, Output } from "../log/parts.js";
-import type { Entry } from "../log/types.js";
+
+import { fail } from "../checks/options.js";
+import { describe, suggest } from "../checks/wording.js";
+import type { Entry } from "../contract/entry.js";
+import type { Kind } from "../contract/owner.js";
+import type { Filter, Modifier, Output } from "../contract/parts.js";
 import { update } from "../rules/immutable.js";
 import type { Pattern } from "../rules/pattern.js";
 import { addRule, decide, emptyList, listRules, type Rule, type RuleList } from "../rules/rule-list.js";
-import type { Tally } from "./tally.js";
+import type { AppenderLedger } from "./ledger.js";
 import type { ConnectionRule } from "./types.js";
 
 interface Registered {
@@ -24,7 +27,7 @@ interface Registered {
 export interface AppenderPart extends Registered {
   readonly kind: "appender";
   readonly output: Output;
-  readonly tally: Tally;
+  readonly ledger: AppenderLedger;
   readonly level?: string | undefined;
   readonly filter?: ((entry: Entry) => boolean) | undefined;
   readonly modifiers: readonly Modifier[];
@@ -45,7 +48,6 @@ export interface FilterPart extends Registered {
 
 /** Something registered under a name. */
 export type Part = AppenderPart | ModifierPart | FilterPart;
-export type Kind = Part["kind"];
 export type PartOf<K extends Kind> = Extract<Part, { kind: K }>;
 
 /** Where rules come from. A later layer wins over an earlier one. */

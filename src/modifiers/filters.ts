@@ -1,8 +1,8 @@
 // The filters that need no memory of earlier entries.
-import { checkBoolean, checkInteger, checkOptions, expect, fail, failPattern } from "../log/options.js";
-import type { Filter } from "../log/parts.js";
-import { messageOf } from "../log/values.js";
+import { checkBoolean, checkInteger, checkOptions, expect, fail, failPattern } from "../checks/options.js";
+import type { Filter } from "../contract/parts.js";
 import { parseSelection } from "../rules/selection.js";
+import { messageOf } from "../values/thrown.js";
 
 /**
  * A filter on a field's value, by a list of patterns such as `"a,b*,-c"`. The last match decides, and a list

@@ -1,8 +1,8 @@
+import { expect } from "../checks/options.js";
+import type { Entry } from "../contract/entry.js";
+import { type Modifier, TRAITS } from "../contract/parts.js";
 import { stringsOf } from "../formats/encoder.js";
-import { compileTemplate } from "../formats/template.js";
-import { expect } from "../log/options.js";
-import { type Modifier, TRAITS } from "../log/parts.js";
-import type { Entry } from "../log/types.js";
+import { compileTemplate } from "../formats/text/template.js";
 
 /** A modifier that puts a template such as `"[{fields.tenant}] "` in front of the message. */
 export function prefix(template: string): Modifier {

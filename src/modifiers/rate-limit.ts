@@ -1,9 +1,9 @@
-import { atExit, idleTimer } from "../log/exit.js";
+import { checkInteger, LONGEST_TIMER } from "../checks/options.js";
+import type { Entry } from "../contract/entry.js";
+import { type Filter, type FilterInput, TRAITS } from "../contract/parts.js";
+import { sharedHub } from "../log/hub.js";
 import { countEntries, createNote } from "../log/note.js";
-import { checkInteger, LONGEST_TIMER } from "../log/options.js";
-import { type Filter, type FilterInput, TRAITS } from "../log/parts.js";
-import { sharedHub } from "../log/slot.js";
-import type { Entry } from "../log/types.js";
+import { atExit, idleTimer } from "../process/exit.js";
 
 type WriteNote = (note: Entry) => void;
 

@@ -1,12 +1,16 @@
-import { checkOptions, describe, expect, fail } from "../log/options.js";
-import type { Modifier } from "../log/parts.js";
-import { snapshot } from "../log/snapshot.js";
-import type { Fields } from "../log/types.js";
-import { freeKey, isObject, kindOf, messageOf, put } from "../log/values.js";
+import { checkOptions, expect, fail } from "../checks/options.js";
+import { describe } from "../checks/wording.js";
+import type { Fields } from "../contract/entry.js";
+import type { Modifier } from "../contract/parts.js";
+import { freeKey, put } from "../values/fields.js";
+import { isObject, kindOf } from "../values/kinds.js";
+import { snapshot } from "../values/snapshot.js";
+import { messageOf } from "../values/thrown.js";
 import { SecretKeys } from "./secret-keys.js";
 
 const REDACTED = "[Redacted]";
 
+/** The options of `redact`. */
 export interface RedactOptions {
   /** Keys whose values are replaced, in any letter case and at any depth: names, or paths such as `user.*.pin`. */
   keys?: string | readonly string[] | undefined;

@@ -1,5 +1,7 @@
 // Which keys `redact` hides: by name, by the path that leads to them, and inside text.
-import { describe, expect, fail } from "../log/options.js";
+
+import { expect, fail } from "../checks/options.js";
+import { describe } from "../checks/wording.js";
 
 /** Upper case first, so that "ß" meets "SS" and a final "ς" meets "σ". */
 const fold = (key: string): string => key.toUpperCase().toLowerCase();

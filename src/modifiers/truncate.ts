@@ -1,5 +1,5 @@
-import { checkInteger } from "../log/options.js";
-import type { Modifier } from "../log/parts.js";
+import { checkInteger } from "../checks/options.js";
+import type { Modifier } from "../contract/parts.js";
 
 /** A modifier that cuts a message of more than `length` characters to that length, ending in `…`. */
 export function truncate(length: number): Modifier {

@@ -1,13 +1,14 @@
 import { toConsole } from "../appenders/console.js";
 import { type FilePath, toFile } from "../appenders/file/index.js";
-import { Configurator, type StringPlatform } from "../config/configurator.js";
 import { type ConfigPlatform, configFunctions } from "../config/configure.js";
 import { type LoadOptions, loadConfig } from "../config/file/load.js";
 import { nodeTypes, resolvePath } from "../config/node-types.js";
+import type { AnyOwner } from "../config/owner.js";
+import { ManagerOwner, type StringPlatform } from "../config/owner.js";
 import type { ConfigFunctions } from "../config/types.js";
 import { type ConsoleCapture, captureConsole } from "../integrations/capture-console.js";
 import { type MessageSource, receiveFrom } from "../integrations/receive.js";
-import { isolatedEngine } from "../manager/manager.js";
+import { isolatedRouter } from "../manager/manager.js";
 import type { CoreManager, ManagerOptions } from "../manager/types.js";
 import { nodePlatform } from "./node.js";
 
@@ -29,17 +30,17 @@ export const NODE_CONFIG: ConfigPlatform & StringPlatform = {
       : toConsole({ format }),
 };
 
-export const managerOf = (configurator: Configurator): Manager => ({
-  ...configurator.manager,
-  ...configFunctions(configurator, NODE_CONFIG),
-  loadConfig: (path, options) => loadConfig(configurator, NODE_CONFIG, path, options),
-  receiveFrom: (worker) => receiveFrom(configurator.engine, worker),
+export const managerOf = (owner: AnyOwner): Manager => ({
+  ...owner.manager,
+  ...configFunctions(owner, NODE_CONFIG),
+  loadConfig: (path, options) => loadConfig(owner, NODE_CONFIG, path, options),
+  receiveFrom: (worker) => receiveFrom(owner.engine, worker),
   captureConsole(name) {
     const { format, inspect } = process.getBuiltinModule("node:util");
-    return captureConsole(configurator.engine.hub, name, format, inspect);
+    return captureConsole(owner.engine.hub, name, format, inspect);
   },
 });
 
 /** Makes a manager that shares nothing with the default one. */
 export const createManager = (options?: ManagerOptions): Manager =>
-  managerOf(new Configurator(isolatedEngine(nodePlatform(), options), NODE_CONFIG));
+  managerOf(new ManagerOwner(isolatedRouter(nodePlatform(), options), NODE_CONFIG));

@@ -4,10 +4,10 @@ import { sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { threadId } from "node:worker_threads";
 import { toConsole } from "../appenders/console.js";
-import { attempt } from "../appenders/file/open-file.js";
-import type { Context } from "../log/hub.js";
-import { escapeControls } from "../log/text.js";
+import type { Context } from "../contract/hub.js";
 import type { Platform } from "../manager/platform.js";
+import { escapeControls } from "../values/escape.js";
+import { attempt } from "../values/thrown.js";
 
 /** Relative to the working directory for a file inside it, like the build plugin's sites. */
 function shortenPath(file: string): string {

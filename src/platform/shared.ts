@@ -1,19 +1,20 @@
-import { Configurator, type StringPlatform } from "../config/configurator.js";
-import { sharedHub } from "../log/slot.js";
-import { Engine } from "../manager/engine.js";
+import type { AnyOwner } from "../config/owner.js";
+import { ManagerOwner, type StringPlatform } from "../config/owner.js";
+import { sharedHub } from "../log/hub.js";
 import type { Platform } from "../manager/platform.js";
+import { Router } from "../manager/router.js";
 
-/** The configurator of the default manager. The first copy of patchlog to ask makes it, and calls `start`. */
-export function sharedConfigurator(
+/** The owner of the default manager. The first copy of patchlog to ask makes it, and calls `start`. */
+export function sharedOwner(
   platform: () => Platform,
   strings: StringPlatform,
-  start: (configurator: Configurator) => void,
-): Configurator {
+  start: (owner: ManagerOwner) => void,
+): AnyOwner {
   const hub = sharedHub();
   if (!hub.owner) {
-    const configurator = new Configurator(new Engine(hub, platform(), true), strings);
-    hub.owner = configurator;
-    start(configurator);
+    const owner = new ManagerOwner(new Router(hub, platform(), true), strings);
+    hub.owner = owner;
+    start(owner);
   }
-  return hub.owner as Configurator;
+  return hub.owner as AnyOwner;
 }

@@ -1,24 +1,24 @@
 import { chmodSync, statSync } from "node:fs";
 import { openFileOutput } from "../appenders/file/index.js";
-import type { Entry } from "../log/types.js";
-import type { Engine } from "../manager/engine.js";
+import type { Entry } from "../contract/entry.js";
+import type { Router } from "../manager/router.js";
 
 /** No modifier has seen these entries, so they may hold secrets. */
 const OWNER_ONLY = 0o600;
 
 /** Appends every cached entry to a file at once, where it survives a fatal signal. */
-export function keepStartupLog(engine: Engine, path: string | undefined): void {
-  if (!path || !engine.startup.caching) return;
-  const tally = engine.createTally("The file in PATCHLOG_STARTUP_LOG");
+export function keepStartupLog(router: Router, path: string | undefined): void {
+  if (!path || !router.startup.caching) return;
+  const ledger = router.createLedger("The file in PATCHLOG_STARTUP_LOG");
   try {
     const file = openFileOutput(path, { format: "json" }, OWNER_ONLY);
-    engine.beforeReplay.push(() => void file.close?.());
+    router.beforeReplay.push(() => void file.close?.());
     // The mode above applies only to a new file.
     if (statSync(path).isFile()) chmodSync(path, OWNER_ONLY);
-    const write = (entry: Entry): void => tally.write(file, entry);
-    for (const { entry } of engine.hub.cache.items) write(entry);
-    engine.onCached = write;
+    const write = (entry: Entry): void => ledger.write(file, entry);
+    for (const { entry } of router.hub.cache.items) write(entry);
+    router.onCached = write;
   } catch (error) {
-    tally.fail(error);
+    ledger.fail(error);
   }
 }

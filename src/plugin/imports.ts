@@ -1,7 +1,7 @@
 // The `imports` option: which modules of the application export logs.
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { fail } from "../log/options.js";
+import { fail } from "../checks/options.js";
 import type { Settings } from "./options.js";
 
 /** The file whose imports are in question. */

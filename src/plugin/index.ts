@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { SourceMap, type SourceMapPayload } from "node:module";
 import { extname, resolve } from "node:path";
 import type { UnpluginBuildContext, UnpluginOptions } from "unplugin";
-import { attempt } from "../appenders/file/open-file.js";
+import { attempt } from "../values/thrown.js";
 import { checkImports, isOneOf } from "./imports.js";
 import { buildTime, checkPluginOptions, type PluginOptions } from "./options.js";
 import { loadPeers, type Peers } from "./peers.js";

@@ -1,15 +1,9 @@
+import { checkBoolean, checkLevel, checkOptions, expect, fail, failPattern } from "../checks/options.js";
 import { LEVELS, type SEVERITY } from "../log/levels.js";
-import {
-  checkBoolean,
-  checkLevel,
-  checkOptions,
-  expect,
-  fail,
-  failPattern,
-  isRecord,
-} from "../log/options.js";
 import { matches, parsePatterns } from "../rules/pattern.js";
+import { isRecord } from "../values/kinds.js";
 
+/** The options of the build plugin. */
 export interface PluginOptions {
   /** Gives each call its file, line, column and function as a constant. On by default. */
   sites?: boolean | undefined;

@@ -1,7 +1,7 @@
 // The plugin's dependencies are optional peers, so that applications without the plugin install none.
 import { createRequire } from "node:module";
 import { join } from "node:path";
-import { fail } from "../log/options.js";
+import { fail } from "../checks/options.js";
 
 export interface Peers {
   unplugin: typeof import("unplugin");

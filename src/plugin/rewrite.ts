@@ -1,10 +1,10 @@
 // Rewrites the calls on logs. A guarded call becomes `log.$if("debug")?.$at(site, "debug", …)`: the log is
 // evaluated once, the arguments stay in place with any `await` or `yield`, and the result is still undefined.
 import type MagicString from "magic-string";
-import { quote } from "../formats/strings.js";
+import type { Site } from "../contract/entry.js";
+import { quote } from "../formats/bytes/strings.js";
 import { LEVELS } from "../log/levels.js";
-import { escapeControls } from "../log/text.js";
-import type { Site } from "../log/types.js";
+import { escapeControls } from "../values/escape.js";
 import type { Settings } from "./options.js";
 import type { Scopes } from "./scopes.js";
 import { childrenOf, keyOf, type Node, type NodeOf } from "./syntax.js";

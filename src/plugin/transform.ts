@@ -1,6 +1,6 @@
 import { relative, sep } from "node:path";
 import type { SourceMap } from "magic-string";
-import type { Site } from "../log/types.js";
+import type { Site } from "../contract/entry.js";
 import { type Importer, isListed } from "./imports.js";
 import type { Settings } from "./options.js";
 import type { Peers } from "./peers.js";

@@ -1,10 +1,10 @@
 import Ajv from "ajv";
 import { expect, test } from "vitest";
 import schema from "../../schema.json";
-import { Configurator } from "../../src/config/configurator.ts";
 import { Installation } from "../../src/config/install.ts";
 import { nodeTypes } from "../../src/config/node-types.ts";
-import { isolatedEngine } from "../../src/manager/manager.ts";
+import { ManagerOwner } from "../../src/config/owner.ts";
+import { isolatedRouter } from "../../src/manager/manager.ts";
 import { nodePlatform } from "../../src/platform/node.ts";
 
 const bySchema = new Ajv({ strictTypes: false }).compile(schema);
@@ -19,7 +19,7 @@ function problemsOf(config) {
     warn() {},
   };
   const problems = [];
-  new Configurator(isolatedEngine(nodePlatform(), { cache: false })).trial((layer) => {
+  new ManagerOwner(isolatedRouter(nodePlatform(), { cache: false })).trial((layer) => {
     problems.push(...new Installation(layer, settings, config).problems);
   });
   return problems;

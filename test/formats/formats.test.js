@@ -1,7 +1,7 @@
 import { stripVTControlCharacters } from "node:util";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { COLOURS, NO_COLOURS, wantsColour } from "../../src/formats/palette.ts";
-import { createPretty } from "../../src/formats/pretty.ts";
+import { createPretty } from "../../src/formats/pretty/line.ts";
+import { COLOURS, NO_COLOURS, wantsColour } from "../../src/formats/pretty/palette.ts";
 import { createFormatter } from "../../src/index.ts";
 import { entryOf, TIME } from "../support/manager.js";
 

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
 import { STOP } from "../../src/index.ts";
-import * as route from "../../src/manager/route.ts";
+import * as route from "../../src/manager/resolve.ts";
 import { bareManager, collector, wiredManager } from "../support/manager.js";
 
 const boom = () => {
@@ -72,7 +72,7 @@ test("both interfaces give the same results", () => {
 
 test("rules are resolved once per log and change", async () => {
   const { log, manipulateLogs, flush } = wiredManager();
-  const resolve = vi.spyOn(route, "resolvePlan");
+  const resolve = vi.spyOn(route, "resolveRoute");
   const writeSome = () => Array.from({ length: 50 }, (_, n) => log.with({ n }).info("m"));
   writeSome();
   await flush();

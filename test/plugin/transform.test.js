@@ -239,7 +239,7 @@ test("a path in imports must exist, and have the names listed", () => {
   const check = (from, name) => () =>
     checkImports(checkPluginOptions({ imports: { [from]: name } }), process.cwd());
   expect(check("./src/log", "getLog")).not.toThrow();
-  expect(check("./src/common.ts", "appender")).not.toThrow();
+  expect(check("./src/index.ts", "appender")).not.toThrow();
   expect(check("./src/lgo.ts", "getLog")).toThrow(/no such module/);
   expect(check("./src/log", "getLogger")).toThrow(/"getLogger".*no such export/);
 });

@@ -8,8 +8,8 @@ import {
   rmSync,
   utimesSync,
 } from "node:fs";
-import { atExit } from "../../log/exit.js";
-import { codeOf } from "../descriptor.js";
+import { atExit } from "../../process/exit.js";
+import { codeOf } from "../../values/thrown.js";
 import { type SurveyedArchive, surveyArchives } from "./archives.js";
 import type { Markers } from "./markers.js";
 

@@ -1,12 +1,13 @@
 import { lstatSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { PatchlogError } from "../../checks/error.js";
+import { checkBoolean, checkOptions, expect, fail } from "../../checks/options.js";
+import { describe } from "../../checks/wording.js";
+import { type BuiltInOutput, type OutputObject, TRAITS } from "../../contract/parts.js";
 import type { Format } from "../../formats/encoder.js";
 import { encoderFor } from "../../formats/format.js";
-import { PatchlogError } from "../../log/errors.js";
-import { checkBoolean, checkOptions, describe, expect, fail } from "../../log/options.js";
-import { type BuiltInOutput, type OutputObject, TRAITS } from "../../log/parts.js";
-import { messageOf } from "../../log/values.js";
+import { messageOf } from "../../values/thrown.js";
 import { LineWriter } from "../line-writer.js";
 import { type BufferOption, checkBuffer } from "../options.js";
 import { LiveFile } from "./live-file.js";
@@ -17,6 +18,7 @@ import { Rotation } from "./rotation.js";
 /** A file's name, or a `file:` URL. Spelt out so that it compiles with neither Node's types nor the DOM's. */
 export type FilePath = string | (typeof globalThis extends { URL: { prototype: infer T } } ? T : never);
 
+/** The options of `toFile`. */
 export interface FileOptions {
   /** `"text"` by default. */
   format?: Format | undefined;
@@ -27,6 +29,7 @@ export interface FileOptions {
   rotate?: RotateOptions | undefined;
 }
 
+/** What `toFile` gives. */
 export interface FileOutput extends OutputObject {
   /** Opens the path anew, as after an outside tool has moved the file. Failures go to `onError`. */
   reopen(): void;
@@ -83,7 +86,7 @@ export function openFileOutput(
   const onceCompressed = (complete: boolean): unknown => policy?.busy?.then(() => complete) ?? complete;
 
   const output: FileOutput & BuiltInOutput = {
-    [TRAITS]: { site: encoder.site, start: () => policy?.start() },
+    [TRAITS]: { ...encoder.traits, start: () => policy?.start() },
     write: writer.write.bind(writer),
     flush: () => onceCompressed(writer.drain()),
     reopen() {

@@ -1,9 +1,9 @@
 // The sink behind `toFile`: whichever file is at the path now.
 import { fdatasyncSync, fstatSync } from "node:fs";
-import { atExit } from "../../log/exit.js";
-import { codeOf } from "../descriptor.js";
+import { atExit } from "../../process/exit.js";
+import { attempt, codeOf } from "../../values/thrown.js";
 import type { Sink } from "../line-writer.js";
-import { attempt, inodeAt, OpenFile } from "./open-file.js";
+import { inodeAt, OpenFile } from "./open-file.js";
 
 /** How long the path is trusted to lead to the open file. A `stat` for every write would halve the speed. */
 const CHECK_MS = 250;

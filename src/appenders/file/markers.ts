@@ -2,7 +2,7 @@
 // takes over another's file: those of a dead owner are ignored and removed.
 import { closeSync, openSync, readdirSync, statSync, unlinkSync, utimesSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { attempt } from "./open-file.js";
+import { attempt } from "../../values/thrown.js";
 import { currentOwner, isRunning } from "./owner.js";
 
 /** An owner that cannot be seen from here counts as running for this long after it touched its marker. */

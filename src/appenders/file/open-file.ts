@@ -10,16 +10,8 @@ import {
   writeSync,
 } from "node:fs";
 import { dirname } from "node:path";
-import { codeOf, Descriptor } from "../descriptor.js";
-
-/** Runs a file operation whose failure changes nothing that matters. */
-export function attempt<T>(operation: () => T): T | undefined {
-  try {
-    return operation();
-  } catch {
-    return undefined;
-  }
-}
+import { attempt, codeOf } from "../../values/thrown.js";
+import { Descriptor } from "../descriptor.js";
 
 /** The inode number at a path, or nothing if there is no such file. */
 export function inodeAt(path: string): bigint | undefined {

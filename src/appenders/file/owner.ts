@@ -1,9 +1,8 @@
 // Says who made a helper file, and whether that thread is still running.
 import { readFileSync, readlinkSync } from "node:fs";
-import { codeOf } from "../descriptor.js";
-import { attempt } from "./open-file.js";
+import { attempt, codeOf } from "../../values/thrown.js";
 
-export interface Owner {
+export interface FileOwner {
   /** Names the machine, boot and pid namespace in which `id` has a meaning. */
   readonly space: string;
   /** The kernel's thread id on Linux, where a terminated worker can so be told from its process; else the pid. */
@@ -26,9 +25,9 @@ function readStat(path: string): { id: number; zombie: boolean; started: number 
   return { id: Number.parseInt(text, 10), zombie: fields[0] === "Z", started: Number(fields[19]) };
 }
 
-let self: Owner | undefined;
+let self: FileOwner | undefined;
 
-export function currentOwner(): Owner {
+export function currentOwner(): FileOwner {
   if (!self) {
     // A /proc that was mounted for another pid namespace tells of other ids.
     const hasProc = attempt(() => readlinkSync("/proc/self")) === String(process.pid);
@@ -44,7 +43,7 @@ export function currentOwner(): Owner {
 }
 
 /** Whether an owner is running, or nothing if that cannot be seen from here, as for another container. */
-export function isRunning({ space, id, started }: Owner): boolean | undefined {
+export function isRunning({ space, id, started }: FileOwner): boolean | undefined {
   if (space !== currentOwner().space) return undefined;
   try {
     process.kill(id, 0);

@@ -6,8 +6,9 @@ import {
   expect,
   fail,
   type Size,
-} from "../../log/options.js";
+} from "../../checks/options.js";
 
+/** When a file is moved aside, and which of its archives are kept. */
 export interface RotateOptions {
   /** Starts a new file before an entry would take this one past the size. */
   size?: Size | undefined;

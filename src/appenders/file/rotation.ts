@@ -1,7 +1,7 @@
 // The rotation policy. Any number of writers can share a file with no leader; docs/rotation.md has the protocol.
 import { fstatSync, renameSync } from "node:fs";
-import { messageOf } from "../../log/values.js";
-import { codeOf, sleep } from "../descriptor.js";
+import { codeOf, messageOf } from "../../values/thrown.js";
+import { sleep } from "../descriptor.js";
 import { applyRetention, nextArchivePath } from "./archives.js";
 import { Compressor } from "./compressor.js";
 import type { Policy } from "./live-file.js";

@@ -1,9 +1,10 @@
 import { type MessagePort, parentPort } from "node:worker_threads";
-import { atExit } from "../../log/exit.js";
-import { fail } from "../../log/options.js";
-import { type BuiltInOutput, type OutputObject, TRAITS } from "../../log/parts.js";
+import { fail } from "../../checks/options.js";
+import type { Envelope } from "../../contract/envelope.js";
+import { type BuiltInOutput, type OutputObject, TRAITS } from "../../contract/parts.js";
+import { atExit } from "../../process/exit.js";
 import { Losses, NO_LEDGER } from "../losses.js";
-import { type Envelope, encodeEntry } from "./wire.js";
+import { encodeEntry } from "./wire.js";
 
 /** How far a worker may get ahead of its parent, in messages and in characters. */
 const [MAX_AHEAD, MAX_AHEAD_SIZE] = [4096, 16 << 20];

@@ -1,16 +1,11 @@
 // An entry as JSON text from which its values come back as what they were. Structured cloning would drop
 // the fields of errors and refuse functions, and a forked child's channel knows only JSON.
-import { snapshot } from "../../log/snapshot.js";
-import type { Entry, Fields } from "../../log/types.js";
-import { blankError, ERROR_KEYS, errorFields, isObject, kindOf, put, read } from "../../log/values.js";
 
-/** What `toParent` sends. The key `patchlog` marks it, and holds the version. */
-export interface Envelope {
-  readonly patchlog: 1;
-  readonly entry: string;
-  /** From a worker thread: the parent counts here the messages that it has taken. */
-  readonly taken?: Int32Array;
-}
+import type { Entry, Fields } from "../../contract/entry.js";
+import { blankError, ERROR_KEYS, errorFields } from "../../values/errors.js";
+import { put, read } from "../../values/fields.js";
+import { isObject, kindOf } from "../../values/kinds.js";
+import { snapshot } from "../../values/snapshot.js";
 
 /** A JSON primitive stands for itself, and everything else is a tag with its content. */
 type Packed = null | boolean | number | string | [tag: string, content?: unknown, more?: string];

@@ -1,7 +1,8 @@
 // Keeps a link to the server while there is something to send, and queues entries while there is none.
-import { idleTimer } from "../../log/exit.js";
-import type { Entry } from "../../log/types.js";
-import { messageOf } from "../../log/values.js";
+
+import type { Entry } from "../../contract/entry.js";
+import { idleTimer } from "../../process/exit.js";
+import { messageOf } from "../../values/thrown.js";
 import { NO_LEDGER } from "../losses.js";
 import { Queue } from "../queue.js";
 import { type Address, type Link, openLink } from "./links.js";

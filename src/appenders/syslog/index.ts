@@ -1,14 +1,6 @@
-import {
-  checkInteger,
-  checkOptions,
-  checkSize,
-  describe,
-  expect,
-  fail,
-  type Size,
-  suggest,
-} from "../../log/options.js";
-import { type BuiltInOutput, type OutputObject, TRAITS } from "../../log/parts.js";
+import { checkInteger, checkOptions, checkSize, expect, fail, type Size } from "../../checks/options.js";
+import { describe, suggest } from "../../checks/wording.js";
+import { type BuiltInOutput, type OutputObject, TRAITS } from "../../contract/parts.js";
 import { Client } from "./client.js";
 import type { TlsOptions } from "./links.js";
 import { formatMessage } from "./message.js";
@@ -19,6 +11,7 @@ export const FACILITIES = [
   ...Array.from({ length: 8 }, (_, index) => `local${index}`),
 ];
 
+/** The options of `toSyslog`. */
 export interface SyslogOptions {
   /** `"localhost"` by default. */
   host?: string | undefined;

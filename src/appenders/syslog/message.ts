@@ -1,11 +1,12 @@
 // An entry as an RFC 5424 message. Logged text is escaped, so it can end neither a value nor the message.
-import { Bytes } from "../../formats/bytes.js";
-import { writeJson } from "../../formats/json-value.js";
+
+import type { Entry } from "../../contract/entry.js";
+import { Bytes } from "../../formats/bytes/bytes.js";
+import { writeJson } from "../../formats/json/value.js";
 import { ERROR, FATAL, INFO, NOTICE, WARN } from "../../log/levels.js";
-import { snapshot } from "../../log/snapshot.js";
-import { escapeControls } from "../../log/text.js";
-import type { Entry } from "../../log/types.js";
-import { TRUNCATED } from "../../log/values.js";
+import { escapeControls } from "../../values/escape.js";
+import { TRUNCATED } from "../../values/limits.js";
+import { snapshot } from "../../values/snapshot.js";
 
 export interface MessageSettings {
   readonly facility: number;

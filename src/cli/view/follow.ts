@@ -2,7 +2,8 @@
 import { closeSync, createReadStream, fstatSync, openSync, readSync, realpathSync } from "node:fs";
 import { constants, gunzipSync } from "node:zlib";
 import { type Archive, listArchives } from "../../appenders/file/archives.js";
-import { attempt, inodeAt } from "../../appenders/file/open-file.js";
+import { inodeAt } from "../../appenders/file/open-file.js";
+import { attempt } from "../../values/thrown.js";
 import { complain } from "../print.js";
 import { LineSplitter, linesOf } from "./lines.js";
 

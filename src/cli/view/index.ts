@@ -1,12 +1,11 @@
 import { createReadStream, statSync } from "node:fs";
 import { setTimeout as delay } from "node:timers/promises";
 import { isTerminal } from "../../appenders/console.js";
-import { attempt } from "../../appenders/file/open-file.js";
-import { Bytes } from "../../formats/bytes.js";
+import { Bytes } from "../../formats/bytes/bytes.js";
+import { LINE_ESCAPES, writeEscaped } from "../../formats/bytes/strings.js";
 import { encoderFor } from "../../formats/format.js";
-import { wantsColour } from "../../formats/palette.js";
-import { LINE_ESCAPES, writeEscaped } from "../../formats/strings.js";
-import { messageOf } from "../../log/values.js";
+import { wantsColour } from "../../formats/pretty/palette.js";
+import { attempt, messageOf } from "../../values/thrown.js";
 import { complain, print } from "../print.js";
 import { fromArguments, parseOptions, UsageError } from "../usage.js";
 import { Follower } from "./follow.js";

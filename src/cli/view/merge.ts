@@ -1,4 +1,4 @@
-import type { Entry } from "../../log/types.js";
+import type { Entry } from "../../contract/entry.js";
 
 /** An entry, or a line that is none. */
 export type Item = Entry | string;

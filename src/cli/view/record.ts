@@ -1,11 +1,12 @@
 // One line of input, as an entry if it is one of patchlog's, pino's or bunyan's.
 import { findLevel } from "../../config/spelling.js";
-import { reviveError } from "../../formats/error-text.js";
+import type { Entry, Fields, Site } from "../../contract/entry.js";
 import { memoize } from "../../formats/memo.js";
 import { INFO, LEVELS } from "../../log/levels.js";
-import { isRecord } from "../../log/options.js";
-import type { Entry, Fields, Site } from "../../log/types.js";
-import { isObject, MAX_DEPTH, put } from "../../log/values.js";
+import { reviveError } from "../../values/error-text.js";
+import { put } from "../../values/fields.js";
+import { isObject, isRecord } from "../../values/kinds.js";
+import { MAX_DEPTH } from "../../values/limits.js";
 
 const NAMES = new Map([...LEVELS].map(([name, severity]) => [severity, name]));
 

@@ -1,8 +1,9 @@
+import { checkLevel, fail, failPattern } from "../../checks/options.js";
+import { describe } from "../../checks/wording.js";
 import { findLevel } from "../../config/spelling.js";
+import type { Entry } from "../../contract/entry.js";
 import { memoize } from "../../formats/memo.js";
 import { LEVELS } from "../../log/levels.js";
-import { checkLevel, describe, fail, failPattern } from "../../log/options.js";
-import type { Entry } from "../../log/types.js";
 import { parseSelection } from "../../rules/selection.js";
 import { hasSeverity } from "./record.js";
 

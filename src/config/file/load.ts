@@ -1,10 +1,10 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { attempt } from "../../appenders/file/open-file.js";
-import { checkBoolean, checkOptions, expect } from "../../log/options.js";
-import type { Configurator } from "../configurator.js";
+import { checkBoolean, checkOptions, expect } from "../../checks/options.js";
+import { attempt } from "../../values/thrown.js";
 import { type ConfigPlatform, prepare } from "../configure.js";
+import type { AnyOwner } from "../owner.js";
 import { parseText, readText } from "./read.js";
 
 export interface LoadOptions {
@@ -34,7 +34,7 @@ function poll(path: string, changed: () => Promise<unknown>): () => void {
 }
 
 export async function loadConfig(
-  configurator: Configurator,
+  owner: AnyOwner,
   platform: ConfigPlatform,
   file: string | URL,
   options?: LoadOptions,
@@ -48,7 +48,7 @@ export async function loadConfig(
   const { watch = false } = checkOptions("loadConfig()", options, ["watch"]);
   checkBoolean("The watch of loadConfig()", watch);
   const path = file instanceof URL ? fileURLToPath(file) : resolve(file);
-  const request = ++configurator.requested;
+  const request = ++owner.requested;
   let current: string | undefined;
   let stopped = false;
 
@@ -56,17 +56,16 @@ export async function loadConfig(
     const text = readText(path);
     if (text === current) return true;
     const { config, source } = await parseText(path, text);
-    if (stopped || !configurator.replace(prepare(configurator, platform, config, source), request))
-      return false;
+    if (stopped || !owner.replace(prepare(owner, platform, config, source), request)) return false;
     current = text;
     return true;
   };
   if (!(await load()) || !watch) return;
 
   const stopPolling = poll(path, () =>
-    load().catch((cause) => configurator.report("Kept the last good configuration.", cause)),
+    load().catch((cause) => owner.report("Kept the last good configuration.", cause)),
   );
-  configurator.stopWatching = () => {
+  owner.stopWatching = () => {
     stopped = true;
     stopPolling();
   };

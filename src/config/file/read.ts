@@ -1,7 +1,7 @@
 // The one place where a configuration file becomes text, and text a value.
 import { closeSync, openSync, readSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { messageOf } from "../../log/values.js";
+import { messageOf } from "../../values/thrown.js";
 import type { Refuse } from "../parsers/document.js";
 import { at, type Path, Problem, reading, type Source } from "../problem.js";
 import { detectEncoding } from "./encoding.js";

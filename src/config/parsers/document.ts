@@ -1,6 +1,6 @@
 // What the parsers have in common. They are built as files of their own and loaded only when needed,
 // so they pass plain data, not instances of the main file's classes.
-import { put } from "../../log/values.js";
+import { put } from "../../values/fields.js";
 import type { Path } from "../problem.js";
 
 export interface Parsed {

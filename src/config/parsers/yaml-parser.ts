@@ -11,7 +11,7 @@ import {
   visit,
   type YAMLMap,
 } from "yaml";
-import { put } from "../../log/values.js";
+import { put } from "../../values/fields.js";
 import type { Path } from "../problem.js";
 import { Builder, type Parser } from "./document.js";
 

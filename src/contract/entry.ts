@@ -1,0 +1,33 @@
+// CONTRACT: other installed versions of patchlog, older and newer, rely on this. It may grow by optional
+// members, and must never change.
+
+/** A built-in level, or a name given to `defineLevel`. */
+export type Level = "trace" | "debug" | "info" | "notice" | "warn" | "error" | "fatal" | (string & {});
+
+/** The named values of an entry. */
+export type Fields = Record<string, unknown>;
+
+/** Where in the source a log call stands. Lines and columns count from 1. */
+export interface Site {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+  readonly function?: string;
+  /** The time of the build, in ISO 8601 form. Set by the build plugin's `stamp` option. */
+  readonly built?: string;
+}
+
+/** What one log call produces. Values nested in `fields` are still the caller's own. */
+export interface Entry {
+  /** Epoch milliseconds at the call. */
+  readonly time: number;
+  readonly level: Level;
+  readonly severity: number;
+  /** The name of the log. */
+  readonly log: string;
+  readonly msg: string;
+  readonly fields: Readonly<Fields>;
+  /** 0 on the main thread, else the worker's `threadId`. */
+  readonly thread: number;
+  readonly site?: Site;
+}

@@ -1,0 +1,68 @@
+// CONTRACT: other installed versions of patchlog, older and newer, rely on this. It may grow by optional
+// members, and must never change.
+//
+// The first copy of `patchlog` to load in a thread owns the default manager. Later copies bring their own
+// outputs, modifiers and configuration readers, and reach that manager through these members alone.
+// `Functions` is the manager's public interface, which is kept working for users anyway.
+import type { Entry, Fields } from "./entry.js";
+import type { Hub } from "./hub.js";
+
+export type Kind = "appender" | "modifier" | "filter";
+
+/** What a part is made from. Two recipes are the same if their items are. */
+export type Recipe = readonly unknown[];
+
+/** Something registered under a name. A modifier or filter has its function as `run`. */
+export interface NamedPart {
+  readonly kind: Kind;
+  readonly name: string;
+  readonly run?: unknown;
+}
+
+/** Fills one layer of rules anew, inside a transaction. */
+export interface LayerWriter<Functions> {
+  /** Its rules go to this layer. */
+  readonly manager: Functions;
+  readonly levels: ReadonlyMap<string, number>;
+  readonly parts: readonly NamedPart[];
+  /** Drops the layer's rules, and those of its parts that are not declared again. What they hid comes back. */
+  clear(isDeclared: (kind: Kind, name: string) => boolean): void;
+  /** Registers a part of this layer. If the one it replaces had the same recipe, `make` is not called. */
+  define(
+    kind: Kind,
+    name: string,
+    recipe: Recipe,
+    make: () => unknown,
+    options?: Fields,
+    same?: (a: unknown, b: unknown) => boolean,
+  ): void;
+  /** Registers a part as code would. */
+  register(kind: Kind, name: string, made: unknown, options?: Fields): void;
+}
+
+/** Where entries that were made elsewhere come in. */
+export interface Inlet {
+  readonly hub: Hub;
+  /** Sends an entry as if by its log. */
+  accept(entry: Entry): void;
+  readonly failures: { failed(code: "OUTPUT_FAILED", subject: string, cause: unknown): void };
+}
+
+export interface Owner<Functions> {
+  /** An older owner lacks the functions that came after it. */
+  readonly manager: Functions;
+  readonly engine: Inlet;
+  /** The factories from `defineType`. */
+  readonly types: Map<string, unknown>;
+  /** Counts the configurations asked for, so that a slow load cannot replace a later one. */
+  requested: number;
+  /** Ends the watch on the file that the configuration came from. */
+  stopWatching: (() => void) | undefined;
+  /** Runs `install` on the configuration's layer only to see whether it throws. */
+  trial(install: (layer: LayerWriter<Functions>) => void): void;
+  /** Replaces the configuration and ends startup. False if a later request got there first. */
+  replace(install: (layer: LayerWriter<Functions>) => void, request?: number): boolean;
+  replaceWithString(text: string): void;
+  /** Reports a configuration that was passed over. */
+  report(outcome: string, cause: unknown): void;
+}

@@ -1,0 +1,74 @@
+// CONTRACT: other installed versions of patchlog, older and newer, rely on this. It may grow by optional
+// members, and must never change.
+//
+// What outputs, modifiers and filters look like to the manager.
+import type { Entry } from "./entry.js";
+
+/** An output with a life cycle. Any of its methods may return a promise. */
+export interface OutputObject {
+  write(entry: Entry): unknown;
+  /** Writes out what is held. Returning or resolving to `false` says that some of it is still unwritten. */
+  flush?(): unknown;
+  /** Called when the last appender that uses this output goes. */
+  close?(): unknown;
+}
+
+/** Where an appender's entries go. */
+export type Output = ((entry: Entry) => unknown) | OutputObject;
+
+/** Returned by a modifier to drop the entry. */
+export const STOP: unique symbol = Symbol.for("patchlog.stop");
+
+/** Returns a changed copy of the entry, nothing to leave it alone, or `STOP` to drop it. */
+// biome-ignore lint/suspicious/noConfusingVoidType: a function without a return statement is a valid modifier
+export type Modifier = (entry: Entry) => Entry | typeof STOP | undefined | void;
+
+/** What is known of an entry before its lazy arguments run. */
+export type FilterInput = Omit<Entry, "msg" | "site">;
+
+/** Returns whether the entry may pass. */
+export type Filter = (entry: FilterInput) => boolean;
+
+/** How a built-in output tells its appender of what happens after `write` has returned. */
+export interface Ledger {
+  /** One entry that was accepted will not be written after all. */
+  drop(): void;
+  fail(error: unknown): void;
+  /** Hands an entry to the output of another appender. */
+  forward(appender: string, entry: Entry): void;
+}
+
+/** What the manager needs to know of a built-in output, modifier or filter. Its presence marks one. */
+export interface Traits {
+  /** The output or modifier shows call sites, so its logs should capture them. */
+  readonly site?: boolean;
+  /** Other outputs that this one writes to, and so keeps open. */
+  readonly outputs?: readonly Output[];
+  /** Appenders that this output forwards to. */
+  readonly appenders?: readonly string[];
+  /** Called when a change that uses the output has gone live, perhaps more than once. */
+  start?(): void;
+  /** Stands in for the output's `close` when the manager shuts down. */
+  shutdown?(): unknown;
+  /** Makes a filter report what it has held back. */
+  flush?(): void;
+}
+
+export const TRAITS: unique symbol = Symbol.for("patchlog.traits.v1");
+
+export interface BuiltInOutput extends OutputObject {
+  readonly [TRAITS]: Traits;
+  write(entry: Entry, ledger?: Ledger): void;
+}
+
+/** A filter that can write entries of its own, which no filter sees. */
+export interface ReportingFilter {
+  (entry: FilterInput, write?: (note: Entry) => void): boolean;
+  readonly [TRAITS]: Traits;
+}
+
+export const traitsOf = (part: Output | Filter | Modifier): Traits | undefined =>
+  (part as Partial<BuiltInOutput>)[TRAITS];
+
+export const isOutput = (value: unknown): value is Output =>
+  typeof value === "function" || typeof (value as Partial<OutputObject> | undefined)?.write === "function";

@@ -1,0 +1,138 @@
+// A reusable buffer that formats write UTF-8 into, so that an entry makes no intermediate strings.
+import { MAX_ENTRY_BYTES } from "../../values/limits.js";
+import { decode, encodeInto } from "./utf8.js";
+
+/**
+ * Text that was encoded once, as 8-byte words with the byte length last. Copying doubles is the fastest
+ * way to move a few bytes in JavaScript. None can be a NaN, whose bits might change on the way, because
+ * that needs a 0x7f or 0xff byte: the first is always escaped, and the second is not UTF-8.
+ */
+export type Piece = readonly number[];
+
+const INITIAL_BYTES = 4096;
+const RETAINED_BYTES = 256 * 1024;
+
+/** Held back from an entry's limit for markers and closing brackets. */
+const CLOSING_BYTES = 2048;
+/** Held back as well, so that one huge value does not cost the small fields after it. */
+const SPARE_BYTES = 14 * 1024;
+const SPARE_PER_FIELD = 1024;
+
+export class Bytes {
+  array: Uint8Array = new Uint8Array(INITIAL_BYTES);
+  view: DataView = new DataView(this.array.buffer);
+  length = 0;
+  /** The position past which values are cut. */
+  limit = MAX_ENTRY_BYTES;
+  /** The objects being written, outermost first. */
+  readonly ancestors: object[] = [];
+  #lastLimit = 0;
+
+  /** Sets the size limit for an entry that starts here. */
+  beginEntry(): void {
+    this.#lastLimit = this.length + MAX_ENTRY_BYTES - CLOSING_BYTES;
+    this.limit = this.#lastLimit - SPARE_BYTES;
+  }
+
+  /** Makes sure the next field has some room. False if the entry is full. */
+  beginField(): boolean {
+    if (this.length + SPARE_PER_FIELD <= this.limit) return true;
+    this.limit = Math.min(this.length + SPARE_PER_FIELD, this.#lastLimit);
+    return this.length < this.limit;
+  }
+
+  /** Makes room for `size` more bytes. */
+  reserve(size: number): void {
+    if (this.length + size > this.array.length) this.#resize(2 * (this.length + size));
+  }
+
+  /** Empties the buffer, and gives back the memory that an unusually large entry took. */
+  clear(): void {
+    this.length = 0;
+    if (this.array.length > RETAINED_BYTES) this.#resize(INITIAL_BYTES);
+  }
+
+  byte(code: number): void {
+    this.reserve(1);
+    this.array[this.length++] = code;
+  }
+
+  piece(piece: Piece): void {
+    const words = piece.length - 1;
+    this.reserve(words * 8);
+    const { view, length } = this;
+    for (let index = 0; index < words; index++)
+      view.setFloat64(length + index * 8, piece[index] as number, true);
+    this.length = length + ((piece[words] as number) | 0);
+  }
+
+  /** Writes short text that is known to be safe ASCII. */
+  ascii(text: string): void {
+    this.reserve(text.length);
+    const { array, length } = this;
+    for (let index = 0; index < text.length; index++) array[length + index] = text.charCodeAt(index);
+    this.length = length + text.length;
+  }
+
+  /** Writes text as it is, up to the limit. False if it was cut. */
+  utf8(text: string): boolean {
+    const room = Math.max(0, Math.min(text.length * 3, this.limit - this.length));
+    this.reserve(room);
+    const { read, written } = encodeInto(text, this.array.subarray(this.length, this.length + room));
+    this.length += written;
+    return read === text.length;
+  }
+
+  /** Writes a finite number as JSON would. */
+  number(value: number): void {
+    if ((value | 0) !== value || value < 0) {
+      this.ascii(`${value}`);
+      return;
+    }
+    let digits = 1;
+    for (let rest = value; rest >= 10; rest = (rest / 10) | 0) digits++;
+    this.reserve(digits);
+    const { array, length } = this;
+    for (let at = length + digits - 1, rest = value | 0; at >= length; at--, rest = (rest / 10) | 0) {
+      array[at] = 48 + (rest % 10);
+    }
+    this.length = length + digits;
+  }
+
+  append(bytes: Uint8Array): void {
+    this.reserve(bytes.length);
+    this.array.set(bytes, this.length);
+    this.length += bytes.length;
+  }
+
+  /** What has been written since `start`, as a piece. */
+  pieceFrom(start: number): Piece {
+    const end = this.length;
+    this.ascii("        ");
+    const words: number[] = [];
+    for (let at = start; at < end; at += 8) words.push(this.view.getFloat64(at, true));
+    words.push(end - start);
+    this.length = end;
+    return words;
+  }
+
+  toString(): string {
+    return decode(this.array.subarray(0, this.length));
+  }
+
+  #resize(size: number): void {
+    const array = new Uint8Array(size);
+    array.set(this.array.subarray(0, this.length));
+    this.array = array;
+    this.view = new DataView(array.buffer);
+  }
+}
+
+const scratch = new Bytes();
+
+/** Encodes text that holds no control character other than a newline. */
+export function toPiece(text: string): Piece {
+  scratch.clear();
+  scratch.utf8(text);
+  return scratch.pieceFrom(0);
+}

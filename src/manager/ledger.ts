@@ -1,0 +1,107 @@
+import type { Entry } from "../contract/entry.js";
+import type { Context, Hub } from "../contract/hub.js";
+import { type BuiltInOutput, type Ledger, type Output, TRAITS } from "../contract/parts.js";
+import { isThenable } from "../values/kinds.js";
+import type { Failures } from "./failures.js";
+
+/** What a ledger needs from its manager. */
+export interface LedgerHost {
+  readonly hub: Hub;
+  readonly failures: Failures;
+  readonly outputs: { track(output: Output, write: Promise<boolean>): void };
+  forward: Ledger["forward"];
+}
+
+/** An async write, as the code that it runs sees it. */
+interface AsyncWrite {
+  /** How many async writes, one inside the other, led to it. */
+  readonly depth: number;
+  /** Counts the writes that the outermost one has caused. */
+  readonly family: { size: number };
+  succeeded?: boolean;
+}
+
+const [MAX_ASYNC_DEPTH, MAX_ASYNC_FAMILY] = [8, 1000];
+
+/** Writes to an appender's output and keeps its counts. It outlives a replacement of the output. */
+export class AppenderLedger implements Ledger {
+  written = 0;
+  dropped = 0;
+  errors = 0;
+  readonly #subject: string;
+  readonly #host: LedgerHost;
+  /** Set once the output has returned a promise. */
+  #async = false;
+
+  constructor(subject: string, host: LedgerHost) {
+    this.#subject = subject;
+    this.#host = host;
+  }
+
+  /** Never throws, and leaves no rejection unhandled. */
+  write(output: Output, entry: Entry): void {
+    this.written++;
+    try {
+      if (typeof output !== "function" && (output as BuiltInOutput)[TRAITS])
+        (output as BuiltInOutput).write(entry, this);
+      else if (this.#async) this.#writeTraced(output, entry);
+      else this.#call(output, entry);
+    } catch (error) {
+      // Not through `drop`: after a stack overflow there may be no room for a call.
+      this.written--;
+      this.dropped++;
+      this.fail(error);
+    }
+  }
+
+  forward(appender: string, entry: Entry): void {
+    this.#host.forward(appender, entry);
+  }
+
+  #call(output: Output, entry: Entry, write?: AsyncWrite): void {
+    const result = typeof output === "function" ? output(entry) : output.write(entry);
+    this.#async ||= isThenable(result);
+    const succeeded = (): true => {
+      if (write) write.succeeded = true;
+      return true;
+    };
+    if (!isThenable(result)) succeeded();
+    else
+      this.#host.outputs.track(
+        output,
+        Promise.resolve(result).then(succeeded, (error) => this.#lose(error)),
+      );
+  }
+
+  /**
+   * An async output may log after an `await`, or fail so that a listener logs. The context carries the
+   * chain of causes there, so that an endless one can be cut off.
+   */
+  #writeTraced(output: Output, entry: Entry): void {
+    const { context } = this.#host.hub;
+    const outer: (Context & { write?: AsyncWrite }) | undefined = context.getStore();
+    const cause = outer?.write?.succeeded ? undefined : outer?.write;
+    const write: AsyncWrite = { depth: (cause?.depth ?? 0) + 1, family: cause?.family ?? { size: 0 } };
+    if (write.depth > MAX_ASYNC_DEPTH || (write.depth > 2 && ++write.family.size > MAX_ASYNC_FAMILY)) {
+      throw new Error("endless recursion: its writes keep causing entries for itself");
+    }
+    const inner = { ...outer, write };
+    context.run(inner, () => this.#call(output, entry, write));
+  }
+
+  drop(): void {
+    this.written--;
+    this.dropped++;
+  }
+
+  fail(error: unknown): void {
+    this.errors++;
+    this.#host.failures.failed("OUTPUT_FAILED", this.#subject, error);
+  }
+
+  #lose(error: unknown): false {
+    this.drop();
+    this.fail(error);
+    return false;
+  }
+}

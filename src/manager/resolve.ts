@@ -1,0 +1,139 @@
+// Resolves the rules for one log name. This runs once per log and change, never per entry.
+
+import type { Fields } from "../contract/entry.js";
+import { type Modifier, type Output, traitsOf } from "../contract/parts.js";
+import { INFO } from "../log/levels.js";
+import { put } from "../values/fields.js";
+import {
+  type AppenderPart,
+  type FilterPart,
+  fieldKeys,
+  findPart,
+  type ModifierPart,
+  type Part,
+  valueFor,
+  type Wiring,
+} from "./wiring.js";
+
+/** An appender as one log sees it. */
+export interface Target {
+  readonly appender: AppenderPart;
+  /** The lowest severity that it takes from this log. */
+  readonly min: number;
+  /** Where entries go that it turns away. */
+  readonly otherwise: Target | undefined;
+}
+
+/** All that the rules say of one log. */
+export interface ResolvedRoute {
+  /** The lowest severity that any target takes. */
+  readonly min: number;
+  readonly fields: Fields | undefined;
+  readonly site: boolean;
+  readonly filters: readonly FilterPart[];
+  readonly modifiers: readonly ModifierPart[];
+  readonly targets: readonly Target[];
+  /** Whether two targets may lead to one output, so that deliveries need remembering. */
+  readonly overlaps: boolean;
+}
+
+/** What a route depends on besides the wiring. */
+export interface Surroundings {
+  readonly levels: ReadonlyMap<string, number>;
+  /** The fallback log, and the lowest severity that it takes from unclaimed logs. */
+  readonly fallback: AppenderPart;
+  readonly fallbackMin: number;
+}
+
+/** The severity that the on/off and level rules demand of a log, if they demand any. */
+export function gateOf(wiring: Wiring, levels: Surroundings["levels"], log: string): number | undefined {
+  if (valueFor(wiring, "enabled", log) === false) return Infinity;
+  return levels.get(valueFor(wiring, "level", log) as string);
+}
+
+function inheritedFields(wiring: Wiring, log: string): Fields | undefined {
+  let fields: Fields | undefined;
+  for (const key of fieldKeys(wiring)) {
+    const value = valueFor(wiring, `field:${key}`, log);
+    if (value === undefined) continue;
+    fields ??= {};
+    put(fields, key, value);
+  }
+  return fields;
+}
+
+/** Whether an appender, or an output or appender that it passes entries on to, shows call sites. */
+function showsSite(wiring: Wiring, appender: Part | undefined, seen = new Set<Part>()): boolean {
+  if (appender?.kind !== "appender" || seen.has(appender)) return false;
+  seen.add(appender);
+  const shows = (part: Output | Modifier): boolean => {
+    const { site = false, outputs = [], appenders = [] } = traitsOf(part) ?? {};
+    return (
+      site || outputs.some(shows) || appenders.some((name) => showsSite(wiring, findPart(wiring, name), seen))
+    );
+  };
+  return shows(appender.output) || appender.modifiers.some(shows);
+}
+
+export function resolveRoute(wiring: Wiring, around: Surroundings, log: string): ResolvedRoute {
+  const gate = gateOf(wiring, around.levels, log);
+  const reachable: Target[] = [];
+  const fallback = (): Target => {
+    const target = {
+      appender: around.fallback,
+      min: Math.max(around.fallbackMin, gate ?? -Infinity),
+      otherwise: undefined,
+    };
+    reachable.push(target);
+    return target;
+  };
+  const targetOf = (appender: AppenderPart): Target => {
+    const own = around.levels.get(appender.level as string);
+    const next = appender.otherwise === undefined ? undefined : findPart(wiring, appender.otherwise);
+    const target: Target = {
+      appender,
+      min: gate === undefined ? (own ?? INFO) : Math.max(gate, own ?? gate),
+      // An `otherwise` that has been erased must not hide an error.
+      otherwise: next?.kind === "appender" ? targetOf(next) : appender.otherwise ? fallback() : undefined,
+    };
+    reachable.push(target);
+    return target;
+  };
+
+  const connected = wiring.parts.filter((part) => valueFor(wiring, `part:${part.name}`, log));
+  const targets = connected.filter((part) => part.kind === "appender").map(targetOf);
+  if (targets.length === 0 && !valueFor(wiring, "claimed", log)) targets.push(fallback());
+  const modifiers = connected.filter((part) => part.kind === "modifier");
+  const needsSite = (): boolean =>
+    modifiers.some(({ run }) => traitsOf(run)?.site) ||
+    reachable.some(({ appender }) => showsSite(wiring, appender));
+  return {
+    min: reachable.reduce((min, target) => Math.min(min, target.min), Infinity),
+    fields: inheritedFields(wiring, log),
+    site: (valueFor(wiring, "site", log) as boolean | undefined) ?? needsSite(),
+    filters: connected.filter((part) => part.kind === "filter"),
+    modifiers,
+    targets,
+    overlaps: reachable.length > targets.length || reachable.some((target) => target.appender.closed),
+  };
+}
+
+const isSameTarget = (a: Target | undefined, b: Target | undefined): boolean =>
+  a === b || (a?.appender === b?.appender && a?.min === b?.min && isSameTarget(a?.otherwise, b?.otherwise));
+
+/** True only if two routes do the same. Those with inherited fields are not compared. */
+export function isSameRoute(a: ResolvedRoute, b: ResolvedRoute): boolean {
+  const same = <T>(
+    left: readonly T[],
+    right: readonly T[],
+    equal: (a: T, b: T) => boolean = Object.is,
+  ): boolean => left.length === right.length && left.every((item, index) => equal(item, right[index] as T));
+  return (
+    !a.fields &&
+    !b.fields &&
+    a.site === b.site &&
+    same(a.filters, b.filters) &&
+    same(a.modifiers, b.modifiers) &&
+    same(a.targets, b.targets, isSameTarget)
+  );
+}

@@ -1,0 +1,74 @@
+import { checkFunction, fail } from "../checks/options.js";
+import { isThenable } from "../values/kinds.js";
+import { EMPTY_WIRING, type Wiring } from "./wiring.js";
+
+interface Transaction {
+  readonly onCommit: (() => void)[];
+  readonly onRollback: (() => void)[];
+}
+
+function refuseAsync(): never {
+  return fail(
+    "transaction() takes a synchronous function. Await what you need first, then make the changes.",
+    "ASYNC_TRANSACTION",
+  );
+}
+
+/** Holds the wiring, and changes it one transaction at a time. */
+export class Transactions {
+  /** What entries follow. */
+  live: Wiring = EMPTY_WIRING;
+  /** What set-up calls see: `live`, with the changes of the open transaction. */
+  draft: Wiring = EMPTY_WIRING;
+  #open: Transaction | undefined;
+  readonly #committed: (previous: Wiring) => void;
+
+  constructor(committed: (previous: Wiring) => void) {
+    this.#committed = committed;
+  }
+
+  change(next: (wiring: Wiring) => Wiring): void {
+    this.draft = next(this.draft);
+    if (!this.#open) this.#commit();
+  }
+
+  /** Runs `effect` once the changes so far are live, or never if they are rolled back. */
+  onCommit(effect: () => void): void {
+    if (this.#open) this.#open.onCommit.push(effect);
+    else effect();
+  }
+
+  /** Runs `undo` if the open transaction fails. */
+  onRollback(undo: () => void): void {
+    this.#open?.onRollback.push(undo);
+  }
+
+  transaction<T>(fn: () => T): T {
+    checkFunction("The argument of transaction()", fn);
+    if (Object.prototype.toString.call(fn).includes("Async")) refuseAsync();
+    const [outer, before] = [this.#open, this.draft];
+    const inner: Transaction = { onCommit: [], onRollback: [] };
+    let result: T;
+    this.#open = inner;
+    try {
+      result = fn();
+      if (isThenable(result)) refuseAsync();
+    } catch (error) {
+      this.draft = before;
+      for (const undo of inner.onRollback.reverse()) undo();
+      throw error;
+    } finally {
+      this.#open = outer;
+    }
+    if (!outer) this.#commit();
+    for (const undo of inner.onRollback) this.onRollback(undo);
+    for (const effect of inner.onCommit) this.onCommit(effect);
+    return result;
+  }
+
+  #commit(): void {
+    const previous = this.live;
+    this.live = this.draft;
+    if (previous !== this.live) this.#committed(previous);
+  }
+}

@@ -1,0 +1,37 @@
+// The exports that are the same on every platform.
+export { type MemoryOptions, type MemoryOutput, toMemory } from "./appenders/memory.js";
+export { toOpenTelemetry } from "./appenders/opentelemetry.js";
+export type { ConsoleOptions } from "./appenders/options.js";
+export { type ErrorCode, PatchlogError } from "./checks/error.js";
+export type { Config, TypeFactory } from "./config/types.js";
+export type { Entry, Fields, Level, Site } from "./contract/entry.js";
+export {
+  type Filter,
+  type FilterInput,
+  type Modifier,
+  type Output,
+  type OutputObject,
+  STOP,
+} from "./contract/parts.js";
+export type { Format } from "./formats/encoder.js";
+export { createFormatter } from "./formats/format.js";
+export { asPino, type PinoLogger } from "./integrations/as-pino.js";
+export { getLog } from "./log/index.js";
+export type { Log, LogMethod } from "./log/types.js";
+export type {
+  AppenderOptions,
+  AppenderStats,
+  ConnectionRule,
+  Explanation,
+  Handle,
+  LogSelection,
+  Patterns,
+  Reason,
+} from "./manager/types.js";
+export { byField, byThread, byTimeOfDay, sample } from "./modifiers/filters.js";
+export { prefix } from "./modifiers/prefix.js";
+export { rateLimit } from "./modifiers/rate-limit.js";
+export { type RedactOptions, redact } from "./modifiers/redact.js";
+export { truncate } from "./modifiers/truncate.js";
+export { type Hexdump, hexdump } from "./values/hexdump.js";
+export { snapshot } from "./values/snapshot.js";

@@ -1,0 +1,44 @@
+import type { Fields } from "../contract/entry.js";
+import { isError, isObject } from "./kinds.js";
+
+/** An error again, if `value` is one as JSON holds it. pino's serializer calls the name `type`. */
+export function reviveError(value: unknown): unknown {
+  const { type, ...rest } =
+    isObject(value) && typeof (value as Fields).stack === "string" ? (value as Fields) : ({} as Fields);
+  if (typeof rest.message !== "string" || isError(value)) return value;
+  const fields =
+    rest.name === undefined && typeof type === "string" ? { name: type, ...rest } : { ...(value as Fields) };
+  return Object.setPrototypeOf(fields, Error.prototype);
+}
+
+/** An error taken apart for display. */
+export interface ErrorParts {
+  /** `Name: message`. */
+  readonly title: string;
+  /** The lines of the stack, less the title that it starts with. */
+  readonly frames: string[];
+  /** All its other properties. */
+  readonly rest: Fields;
+}
+
+/** Splits the fields of an error. A name, message or stack that is not text stays among the rest. */
+export function splitError(fields: Fields): ErrorParts {
+  const rest = { ...fields };
+  const [name, message, stack] = ["name", "message", "stack"].map((key) => {
+    const text = rest[key];
+    if (typeof text !== "string" && text !== undefined) return "";
+    delete rest[key];
+    return text ?? "";
+  }) as [string, string, string];
+
+  let title = message ? `${name || "Error"}: ${message}` : name || "Error";
+  const lines = stack.split("\n");
+  const firstFrame = Math.max(1, lines.findLastIndex((line) => !/^\s+at /.test(line)) + 1);
+  const head = lines.slice(0, firstFrame).join("\n");
+  let frames = lines.slice(firstFrame);
+  // A head such as `TypeError [ERR_X]: message` says more than the title. One that says something else,
+  // because the message changed or the stack is Firefox's, is kept below it.
+  if (head.startsWith(name) && head.endsWith(message) && head.length >= title.length) title = head;
+  else if (head !== `Error: ${message}` && head !== "Error") frames = lines;
+  return { title, frames: frames.flatMap((line) => line.trim() || []), rest };
+}

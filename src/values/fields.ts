@@ -1,0 +1,40 @@
+// Reading and writing the properties of objects that may have any key, and getters that throw.
+import type { Fields } from "../contract/entry.js";
+import { threw } from "./thrown.js";
+
+/** `owner[key]`, or a marker if reading it throws. */
+export function read(owner: object, key: string | number): unknown {
+  try {
+    return (owner as Fields)[key];
+  } catch (error) {
+    return threw(error);
+  }
+}
+
+/** Assigns an own property, also when the key is `__proto__` or the prototype has a getter for it. */
+export function put(owner: object, key: string, value: unknown, enumerable = true): void {
+  if (key in owner || !enumerable) {
+    Object.defineProperty(owner, key, { value, enumerable, writable: true, configurable: true });
+  } else {
+    (owner as Fields)[key] = value;
+  }
+}
+
+/** A one-level copy. A throwing getter spoils its own value only. */
+export function copyFields(source: object): Fields {
+  try {
+    return { ...source };
+  } catch {
+    const fields: Fields = {};
+    for (const key of Object.keys(source)) put(fields, key, read(source, key));
+    return fields;
+  }
+}
+
+/** `key`, with as many `_` in front as it takes to be new to `fields`. */
+export const freeKey = (fields: object, key: string): string =>
+  Object.hasOwn(fields, key) ? freeKey(fields, `_${key}`) : key;
+
+/** Whether a key and its value are left out: a `toJSON` method must not run a second time on a copy. */
+export const isMethod = (key: string, value: unknown): boolean =>
+  key === "toJSON" && typeof value === "function";

@@ -1,0 +1,48 @@
+// Holds today's dist/ to every release. The checks are functions called from this one test file, so that a
+// release is built once. Pick some by name: vitest run --project system releases -t "two copies".
+import { afterAll, beforeAll, describe } from "vitest";
+import { checkBuiltCode } from "./built-code.js";
+import { checkConfigurations } from "./configurations.js";
+import { checkConfiguring } from "./copies/configuring.js";
+import { checkIntegrations } from "./copies/integrations.js";
+import { checkLifeCycle } from "./copies/life-cycle.js";
+import { checkLogs } from "./copies/logs.js";
+import { checkParts } from "./copies/parts.js";
+import { checkStartup } from "./copies/startup.js";
+import { checkExports } from "./exports.js";
+import { checkLogFiles } from "./log-files.js";
+import { checkSamples } from "./samples.js";
+import { pairsOf } from "./support/programs.js";
+import { Release } from "./support/release.js";
+import { checkWorkers } from "./workers.js";
+
+const RELEASES = [
+  // One line for each: its version, and its commit.
+  new Release("0.1.0", "d3d9dda7303abbd9a9da07d8edd7a6e965674a88"),
+];
+
+for (const release of RELEASES) {
+  describe(`release ${release.version}`, () => {
+    beforeAll(() => release.build());
+    afterAll(() => release.remove());
+
+    describe("exports", () => checkExports(release));
+    describe("samples", () => checkSamples(release));
+    describe("configurations", () => checkConfigurations(release));
+    describe("log files", () => checkLogFiles(release));
+
+    for (const pair of pairsOf(release)) {
+      const { first, second } = pair;
+      describe(`two copies, ${first} loaded before ${second}`, () => {
+        describe("startup", () => checkStartup(pair));
+        describe("logs", () => checkLogs(pair));
+        describe("configuring", () => checkConfiguring(pair));
+        describe("parts", () => checkParts(pair));
+        describe("integrations", () => checkIntegrations(pair));
+        describe("life cycle", () => checkLifeCycle(pair));
+      });
+      describe(`${first} as the parent of ${second}`, () => checkWorkers(pair));
+      describe(`code built by the plugin of ${first}, run on ${second}`, () => checkBuiltCode(pair));
+    }
+  });
+}

@@ -11,7 +11,7 @@ const APPLICATION = `
   flushLogCache();`;
 
 const BUDGETS = [
-  { name: "patchlog/log", limit: 6000, source: 'export * from "patchlog/log";' },
+  { name: "patchlog/log", limit: 8000, source: 'export * from "patchlog/log";' },
   { name: "patchlog in a browser", limit: 45_000, source: APPLICATION },
 ];
 

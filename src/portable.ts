@@ -31,7 +31,7 @@ export type {
 export { byField, byThread, byTimeOfDay, sample } from "./modifiers/filters.js";
 export { prefix } from "./modifiers/prefix.js";
 export { rateLimit } from "./modifiers/rate-limit.js";
-export { type RedactOptions, redact } from "./modifiers/redact.js";
+export { type RedactOptions, redact } from "./modifiers/redact/index.js";
 export { truncate } from "./modifiers/truncate.js";
 export { type Hexdump, hexdump } from "./values/hexdump.js";
 export { snapshot } from "./values/snapshot.js";

@@ -79,7 +79,7 @@ export function toMemory(options?: MemoryOptions): MemoryOutput {
     write(entry: Entry, ledger: Ledger = NO_LEDGER) {
       lastLedger = ledger;
       const size = { bytes: 0 };
-      const copy = copyEntry(entry, size);
+      const copy = copyEntry(entry, { meter: size });
       kept.set(next++, { entry: copy, bytes: size.bytes });
       total += size.bytes;
       while (kept.size > maxEntries || (total > maxBytes && kept.size > 1)) {

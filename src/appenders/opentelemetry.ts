@@ -64,7 +64,7 @@ export function toOpenTelemetry(provider: LoggerProviderLike): OutputObject {
     provider,
   );
   const loggerFor = memoize((log) => provider.getLogger(log));
-  const fieldsAsJson = stringsOf((entry, out) => writeProperties(out, entry.fields, undefined, "fields"));
+  const fieldsAsJson = stringsOf((entry, out) => writeProperties(out, entry.fields));
   const output: BuiltInOutput = {
     [TRAITS]: { shutdown: () => provider.shutdown?.() },
     write(entry) {

@@ -9,7 +9,7 @@ import { isOutput, type Output } from "../contract/parts.js";
 import { byField, byThread, byTimeOfDay, sample } from "../modifiers/filters.js";
 import { prefix } from "../modifiers/prefix.js";
 import { rateLimit } from "../modifiers/rate-limit.js";
-import { parseExpression, redact } from "../modifiers/redact.js";
+import { parseExpression, redact } from "../modifiers/redact/index.js";
 import { truncate } from "../modifiers/truncate.js";
 import { isRecord } from "../values/kinds.js";
 import {
@@ -89,7 +89,7 @@ export const portableTypes = (toConsole: (options: ConsoleOptions) => Output): T
     ({ provider = globalProvider() }) => toOpenTelemetry(provider as never),
     ({ provider }) => provider === undefined || toOpenTelemetry(provider as never),
   ),
-  redact: builtIn("modifier", { keys: list(text), patterns: list(expression) }, [], redact),
+  redact: builtIn("modifier", { keys: list(text), patterns: list(expression), defaults: flag }, [], redact),
   prefix: builtIn("modifier", { template: verbatim }, ["template"], ({ template }) => prefix(template)),
   truncate: builtIn("modifier", { length: integer(1) }, ["length"], ({ length }) => truncate(length)),
   byField: builtIn(

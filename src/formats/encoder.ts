@@ -4,8 +4,10 @@ import { expect, fail } from "../checks/options.js";
 import { describe, suggest } from "../checks/wording.js";
 import type { Entry } from "../contract/entry.js";
 import type { Traits } from "../contract/parts.js";
-import { TRUNCATED } from "../values/limits.js";
+import { MAX_ENTRY_BYTES, TRUNCATED } from "../values/limits.js";
 import { Bytes } from "./bytes/bytes.js";
+import type { Encode } from "./fit.js";
+import { writeWithin } from "./fit.js";
 import { encodeJson } from "./json/line.js";
 import { memoize } from "./memo.js";
 import { encodeText } from "./text/line.js";
@@ -13,8 +15,6 @@ import { compileTemplate } from "./text/template.js";
 
 /** How an entry is written: by name, by a template such as `"{time} {level} {msg}"`, or by a function. */
 export type Format = "json" | "text" | "pretty" | (string & {}) | ((entry: Entry) => string);
-
-type Encode = (entry: Entry, out: Bytes) => void;
 
 /** A format at work. Outputs with the same format share one, so that an entry is formatted once for all. */
 export class Encoder {
@@ -35,9 +35,8 @@ export class Encoder {
   /** Appends an entry and its newline to `out`, or throws and appends nothing. */
   encode(entry: Entry, out: Bytes): void {
     const start = out.length;
-    out.beginEntry();
     try {
-      this.#encode(entry, out);
+      writeWithin(this.#encode, entry, out, MAX_ENTRY_BYTES);
     } catch (error) {
       out.length = start;
       throw error;
@@ -64,16 +63,19 @@ export class Encoder {
   }
 }
 
-/** `reset` goes before the marker of text that was cut, to end a colour. */
-export function fromStrings(render: (entry: Entry) => string, reset = ""): Encoder {
+/** The application's function runs once for an entry, so text that is too long is cut at its end. */
+function fromFunction(render: (entry: Entry) => string): Encoder {
   return new Encoder((entry, out) => {
     const text = render(entry);
     if (typeof text !== "string")
       throw new TypeError(`the format function returned ${describe(text)}, not a string`);
     let end = text.length;
     while (end > 0 && text[end - 1] === "\n") end--;
-    if (!out.utf8(text.slice(0, end))) out.ascii(reset + TRUNCATED);
+    const { limit } = out;
+    out.limit -= TRUNCATED.length + 2;
+    if (!out.utf8(text.slice(0, end))) out.ascii(TRUNCATED);
     out.byte(0x0a);
+    out.limit = limit;
   });
 }
 
@@ -91,7 +93,7 @@ const functionEncoders = new WeakMap<object, Encoder>();
 
 export function plainEncoderFor(format: Format): Encoder {
   if (typeof format === "function") {
-    const encoder = functionEncoders.get(format) ?? fromStrings(format);
+    const encoder = functionEncoders.get(format) ?? fromFunction(format);
     functionEncoders.set(format, encoder);
     return encoder;
   }
@@ -106,8 +108,7 @@ export function stringsOf(encode: Encode): (entry: Entry) => string {
     // A getter may log while its own entry is being formatted, and then needs a buffer of its own.
     const out = idle ?? new Bytes();
     idle = undefined;
-    out.beginEntry();
-    encode(entry, out);
+    writeWithin(encode, entry, out, MAX_ENTRY_BYTES);
     const text = out.toString();
     out.clear();
     idle = out;

@@ -1,19 +1,28 @@
 import type { Entry } from "../contract/entry.js";
-import { type Encoder, type Format, fromStrings, plainEncoderFor, stringsOf } from "./encoder.js";
+import { TRUNCATED } from "../values/limits.js";
+import { Encoder, type Format, plainEncoderFor, stringsOf } from "./encoder.js";
 import { createPretty } from "./pretty/line.js";
+import type { Palette } from "./pretty/palette.js";
 import { COLOURS, NO_COLOURS } from "./pretty/palette.js";
 
 let plain: Encoder | undefined;
 let coloured: Encoder | undefined;
 
+function prettyEncoder(palette: Palette): Encoder {
+  const render = createPretty(palette);
+  return new Encoder((entry, out) => {
+    if (!out.utf8(`${render(entry)}\n`)) out.ascii(TRUNCATED);
+  });
+}
+
 /** The encoder for a format. `colour` is asked only if the format has colours. */
 export function encoderFor(format: Format, colour: () => boolean = () => false): Encoder {
   if (format !== "pretty") return plainEncoderFor(format);
   if (colour()) {
-    coloured ??= fromStrings(createPretty(COLOURS), "\x1b[0m");
+    coloured ??= prettyEncoder(COLOURS);
     return coloured;
   }
-  plain ??= fromStrings(createPretty(NO_COLOURS));
+  plain ??= prettyEncoder(NO_COLOURS);
   return plain;
 }
 

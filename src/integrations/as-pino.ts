@@ -2,11 +2,12 @@
 
 import { checkLevel, checkOptions, expect, fail } from "../checks/options.js";
 import type { Fields } from "../contract/entry.js";
-import { toFields } from "../log/arguments.js";
+import { messageAmong, toFields } from "../log/arguments.js";
 import { LEVELS } from "../log/levels.js";
 import type { SitedLog } from "../log/log.js";
 import type { Log } from "../log/types.js";
 import { reviveError } from "../values/error-text.js";
+import { errorIn } from "../values/errors.js";
 import { freeKey, put, read } from "../values/fields.js";
 import { isError, isObject } from "../values/kinds.js";
 import { threw } from "../values/thrown.js";
@@ -60,7 +61,8 @@ function serialize(fields: Fields, serializers: Serializers): Fields {
 
 /** As in pino, a request or response in first place is a field, and not a set of fields with all its internals. */
 function fieldsFrom(first: object, serializers: Serializers): Fields {
-  if (isError(first)) return { err: first };
+  const err = errorIn(first);
+  if (err) return { err };
   if (read(first, "method") && isObject(read(first, "headers")) && isObject(read(first, "socket"))) {
     return { req: serializers.req ? first : { method: read(first, "method"), url: read(first, "url") } };
   }
@@ -78,11 +80,7 @@ function readCall(args: unknown[], serializers: Serializers): [msg: unknown, fie
   const fields = isObject(first) ? fieldsFrom(first, serializers) : {};
   const [text, rest] = typeof template === "string" ? printf(template, values) : [template, values];
   if (rest.length > 0) put(fields, freeKey(fields, "args"), rest);
-  if (text !== undefined) return [text, fields];
-  if (typeof fields.msg !== "string")
-    return [isError(fields.err) ? (fields.err as Error).message : "", fields];
-  const { msg, ...others } = fields;
-  return [msg, others];
+  return [text === undefined ? messageAmong(undefined, fields) : text, fields];
 }
 
 function createLogger(log: SitedLog, bound: Fields, options: PinoOptions, from: number): PinoLogger {

@@ -1,14 +1,15 @@
 import type { Fields } from "../contract/entry.js";
-import { copyFields, freeKey } from "../values/fields.js";
-import { isError, isObject, kindOf } from "../values/kinds.js";
+import { errorIn, messageFor, withMessageCut } from "../values/errors.js";
+import { copyFields, freeKey, read } from "../values/fields.js";
+import { isObject, kindOf } from "../values/kinds.js";
 import { messageOf, threw } from "../values/thrown.js";
-import { unwrap } from "../values/unwrap.js";
+import { isPlainData, unwrap } from "../values/unwrap.js";
 
 /** A one-level copy of `value` if it is a set of fields: an ordinary object, after its `toJSON`. */
 export function toFields(value: unknown): Fields | undefined {
   try {
     // The common case, told apart without looking at the tag.
-    if ((value as Fields).constructor === Object && !(value as Fields).toJSON)
+    if ((value as Fields).constructor === Object && isPlainData(value as Fields))
       return copyFields(value as Fields);
     const shown = isObject(value) && unwrap(value);
     if (isObject(shown) && kindOf(shown) === "Object") return copyFields(shown);
@@ -22,18 +23,21 @@ export function toFields(value: unknown): Fields | undefined {
 export function parseArguments(args: unknown[]): [msg: string, fields: Fields] {
   let msg: string | undefined;
   let fields: Fields | undefined;
-  let error: unknown;
+  let error: object | undefined;
   const rest: unknown[] = [];
   /** Gives one of the first two arguments its role, if it has one. */
   const place = (arg: unknown, index: number): boolean => {
     if (!isObject(arg)) {
       if (arg === undefined) return index === 0 || args.length === 2;
+      // As other loggers take it: no fields, and then the message.
+      if (arg === null && index === 0 && typeof args[1] === "string") return true;
       if (msg !== undefined || (index === 1 && typeof arg !== "string")) return false;
       msg = messageOf(arg);
       return true;
     }
-    if (!error && isError(arg)) {
-      error = arg;
+    const carried = error ? undefined : errorIn(arg);
+    if (carried) {
+      error = carried;
       return true;
     }
     if (fields) return false;
@@ -44,7 +48,16 @@ export function parseArguments(args: unknown[]): [msg: string, fields: Fields] {
   fields ??= {};
   if (error) fields[freeKey(fields, "err")] = error;
   if (rest.length) fields[freeKey(fields, "args")] = rest;
-  return [msg ?? (error ? messageOf(error) : ""), fields];
+  return [messageAmong(msg, fields, error), fields];
+}
+
+/** The message of a call: the one given, else the field `msg`, which it then takes away, else the error's. */
+export function messageAmong(given: string | undefined, fields: Fields, error = errorIn(fields.err)): string {
+  if (given !== undefined) return error ? withMessageCut(given, read(error, "message")) : given;
+  const { msg } = fields;
+  if (typeof msg !== "string") return error ? messageFor(error) : "";
+  delete fields.msg;
+  return msg;
 }
 
 /** Whether an argument is computed on demand. */

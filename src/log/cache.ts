@@ -35,8 +35,8 @@ export function drain(cache: Cache, each: (item: Cached) => void): void {
 export const cachingRoute = (cache: Cache, min: number): Route => ({
   min,
   send(early, complete, origin) {
-    const eager = copyEntry(early, cache);
-    const entry = complete ? copyEntry(complete(), cache) : eager;
+    const eager = copyEntry(early, { meter: cache });
+    const entry = complete ? copyEntry(complete(), { meter: cache }) : eager;
     const item: Cached =
       typeof origin === "function"
         ? { entry, eager, trace: noteStack(origin) }

@@ -41,7 +41,7 @@ function createLibraryHub(): Hub {
   const { cache } = hub;
   const printing: Route = {
     min: WARN,
-    send: (entry, complete) => printEntry(copyEntry(complete?.() ?? entry, cache)),
+    send: (entry, complete) => printEntry(copyEntry(complete?.() ?? entry)),
   };
   hub.route = () => (cache.closed ? printing : cachingRoute(cache, -Infinity));
   hub.report = (_, message) => printLine(`patchlog: ${message}`);

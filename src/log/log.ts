@@ -1,6 +1,7 @@
 import { PatchlogError } from "../checks/error.js";
 import type { Entry, Fields } from "../contract/entry.js";
 import type { Hub, Origin, Route } from "../contract/hub.js";
+import { LONG_MESSAGE } from "../values/errors.js";
 import { isObject } from "../values/kinds.js";
 import { messageOf } from "../values/thrown.js";
 import { isLazy, parseArguments, runLazy, toFields } from "./arguments.js";
@@ -110,7 +111,10 @@ export function createGetLog(hub: Hub): (name: string) => Log {
           throw new RangeError("endless recursion");
         const msg = args[0];
         const fields =
-          typeof msg === "string" && args.length < 3 && (args.length < 2 ? {} : toFields(args[1]));
+          typeof msg === "string" &&
+          msg.length <= LONG_MESSAGE &&
+          args.length < 3 &&
+          (args.length < 2 ? {} : toFields(args[1]));
         if (fields) route.send(this.#build(level, severity, msg, fields), undefined, origin);
         else this.#sendAny(route, level, severity, origin, ...args);
       } catch (error) {

@@ -1,4 +1,5 @@
 import type { Fields } from "../contract/entry.js";
+import { withMessageCut } from "./errors.js";
 import { isError, isObject } from "./kinds.js";
 
 /** An error again, if `value` is one as JSON holds it. pino's serializer calls the name `type`. */
@@ -21,6 +22,12 @@ export interface ErrorParts {
   readonly rest: Fields;
 }
 
+/** Whether the head of a stack says no more than the title. It may lack a subclass's name, or have the message cut. */
+function repeats(head: string, name: string, message: string): boolean {
+  const shown = withMessageCut(message, message);
+  return [`${name}: ${shown}`, `Error: ${shown}`, "Error"].includes(head);
+}
+
 /** Splits the fields of an error. A name, message or stack that is not text stays among the rest. */
 export function splitError(fields: Fields): ErrorParts {
   const rest = { ...fields };
@@ -39,6 +46,6 @@ export function splitError(fields: Fields): ErrorParts {
   // A head such as `TypeError [ERR_X]: message` says more than the title. One that says something else,
   // because the message changed or the stack is Firefox's, is kept below it.
   if (head.startsWith(name) && head.endsWith(message) && head.length >= title.length) title = head;
-  else if (head !== `Error: ${message}` && head !== "Error") frames = lines;
+  else if (!repeats(head, name, message)) frames = lines;
   return { title, frames: frames.flatMap((line) => line.trim() || []), rest };
 }

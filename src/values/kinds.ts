@@ -1,3 +1,6 @@
+import type { Fields } from "../contract/entry.js";
+import { attempt } from "./thrown.js";
+
 export const isObject = (value: unknown): value is object => typeof value === "object" && value !== null;
 
 /**
@@ -25,3 +28,12 @@ export const isRecord = (value: unknown): value is Record<string, unknown> =>
 
 export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
   typeof (value as Partial<PromiseLike<unknown>> | undefined)?.then === "function";
+
+export const hasMethod = (value: object, name: string): boolean =>
+  typeof (value as Fields)[name] === "function";
+
+/** The name of an object's class. Never throws. */
+export function classOf(value: object, otherwise = "Object"): string {
+  const name = attempt(() => value.constructor.name);
+  return typeof name === "string" && name ? name : otherwise;
+}

@@ -1,29 +1,76 @@
 // What a value looks like in a log. Snapshots, formats and modifiers all go through here, so they agree.
-import type { Fields } from "../contract/entry.js";
-import { kindOf } from "./kinds.js";
 
-export function applyToJSON(value: object): unknown {
-  const { toJSON } = value as Fields;
-  return typeof toJSON === "function" ? toJSON.call(value) : value;
+import type { Fields } from "../contract/entry.js";
+import { errorIn } from "./errors.js";
+import { describeHandle, withoutListeners } from "./handles.js";
+import { isPlainResponse, summariseHttp } from "./http.js";
+import { hasMethod, isObject, kindOf } from "./kinds.js";
+import { TOO_DEEP } from "./limits.js";
+
+const INSPECT = Symbol.for("nodejs.util.inspect.custom");
+
+/** How often one stand-in may lead to another. */
+const MAX_STAND_INS = 8;
+
+type Shown = Fields & { [INSPECT]?: unknown };
+
+/** Whether an object is written as its own properties, which is the common case and quick to tell. May throw. */
+export function isPlainData(value: object): boolean {
+  const { constructor: type, toJSON, config, [INSPECT]: custom } = value as Shown;
+  if (toJSON !== undefined || custom !== undefined) return false;
+  return type === Object
+    ? config === undefined || !isPlainResponse(value as Fields)
+    : type === Array && Array.isArray(value);
 }
 
-/**
- * What an object stands for: itself if it is of a kind that formats know, else its bytes, its pairs,
- * its primitive value or its `toJSON` result. May throw.
- */
-export function unwrap(value: object): unknown {
+/** Calls `util.inspect.custom` with the arguments that Node gives it. */
+function applyInspect(value: Shown): unknown {
+  const custom = value[INSPECT];
+  if (typeof custom !== "function") return value;
+  // Looked up on globalThis so that bundlers add no polyfill.
+  const inspect = globalThis.process?.getBuiltinModule?.("node:util").inspect ?? String;
+  return custom.call(value, 2, { depth: 2, colors: false, stylize: String }, inspect);
+}
+
+/** What stands for a request, a response or a handle, or nothing for any other object. May throw. */
+export const summaryOf = (value: object): Fields | string | undefined =>
+  summariseHttp(value as Fields) ?? (hasMethod(value, "toJSON") ? undefined : describeHandle(value));
+
+/** One step of `unwrap`. Gives `value` itself if nothing stands in for it. */
+function standIn(value: object, usesToJSON: boolean): unknown {
   const kind = kindOf(value);
-  const view = value as DataView;
   if (kind === "Bytes") {
+    const view = value as DataView;
     return "length" in value ? value : new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
   }
   if (kind === "Error" || kind === "Date") return value;
   if (kind !== "Object") {
-    if (/ArrayBuffer$/.test(kind)) return new Uint8Array(value as ArrayBuffer);
-    if (/^(String|Number|Boolean|BigInt|Symbol)$/.test(kind)) return value.valueOf();
-    if (/^(Promise|Weak)/.test(kind)) return `[${kind}]`;
-    if (kind === "Headers") return new Map(value as Map<string, string>);
+    if (kind.endsWith("ArrayBuffer")) return new Uint8Array(value as ArrayBuffer);
+    if (["String", "Number", "Boolean", "BigInt", "Symbol"].includes(kind)) return value.valueOf();
+    if (kind === "Promise" || kind.startsWith("Weak")) return `[${kind}]`;
+    if (kind === "Headers" || kind === "FormData") return new Map(value as Map<string, unknown>);
     if (kind === "URLSearchParams") return `${value}`;
   }
-  return applyToJSON(value);
+  const isCollection = kind === "Map" || kind === "Set" || kind === "Array";
+  const summary = isCollection ? undefined : (errorIn(value) ?? summaryOf(value));
+  if (summary) return summary;
+  if (!hasMethod(value, "toJSON")) return applyInspect(value as Shown);
+  return usesToJSON ? (value as { toJSON(): unknown }).toJSON() : value;
+}
+
+/**
+ * What an object stands for: itself if it is data of a kind that formats know, else its bytes, its pairs,
+ * its primitive value, its summary, or what its `toJSON` or `util.inspect.custom` gives. May throw.
+ */
+export function unwrap(value: object): unknown {
+  let shown = value;
+  for (let step = 0; step < MAX_STAND_INS; step++) {
+    if (isPlainData(shown)) return shown;
+    // As in JSON, the result of one `toJSON` is not asked for its own.
+    const next = standIn(shown, step === 0);
+    if (next === shown) return withoutListeners(shown);
+    if (!isObject(next)) return next;
+    shown = next;
+  }
+  return TOO_DEEP;
 }

@@ -69,7 +69,7 @@ const FULL = {
     memory: { type: "memory", entries: 5, bytes: "1MB", dumpOn: { level: "error", to: "file" } },
   },
   modifiers: {
-    redact: { type: "redact", keys: ["a"], patterns: "b", before: "prefix" },
+    redact: { type: "redact", defaults: true, keys: ["a"], patterns: "b", before: "prefix" },
     prefix: { type: "prefix", template: "{log}: " },
     truncate: { type: "truncate", length: 5 },
   },

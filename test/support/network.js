@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { createServer } from "node:net";
+import { onTestFinished } from "vitest";
 
 /** A port on loopback that nothing listens on. */
 export async function freePort() {
@@ -8,4 +9,14 @@ export async function freePort() {
   const { port } = server.address();
   await once(server.close(), "close");
   return port;
+}
+
+/** Has a server listen on loopback until the test ends, and gives its URL. */
+export async function serve(server) {
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => {
+    server.closeAllConnections?.();
+    server.close();
+  });
+  return `http://127.0.0.1:${server.address().port}`;
 }

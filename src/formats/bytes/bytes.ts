@@ -12,12 +12,6 @@ export type Piece = readonly number[];
 const INITIAL_BYTES = 4096;
 const RETAINED_BYTES = 256 * 1024;
 
-/** Held back from an entry's limit for markers and closing brackets. */
-const CLOSING_BYTES = 2048;
-/** Held back as well, so that one huge value does not cost the small fields after it. */
-const SPARE_BYTES = 14 * 1024;
-const SPARE_PER_FIELD = 1024;
-
 export class Bytes {
   array: Uint8Array = new Uint8Array(INITIAL_BYTES);
   view: DataView = new DataView(this.array.buffer);
@@ -26,19 +20,15 @@ export class Bytes {
   limit = MAX_ENTRY_BYTES;
   /** The objects being written, outermost first. */
   readonly ancestors: object[] = [];
-  #lastLimit = 0;
 
   /** Sets the size limit for an entry that starts here. */
-  beginEntry(): void {
-    this.#lastLimit = this.length + MAX_ENTRY_BYTES - CLOSING_BYTES;
-    this.limit = this.#lastLimit - SPARE_BYTES;
+  beginEntry(maxBytes = MAX_ENTRY_BYTES): void {
+    this.limit = this.length + maxBytes + 1;
   }
 
-  /** Makes sure the next field has some room. False if the entry is full. */
-  beginField(): boolean {
-    if (this.length + SPARE_PER_FIELD <= this.limit) return true;
-    this.limit = Math.min(this.length + SPARE_PER_FIELD, this.#lastLimit);
-    return this.length < this.limit;
+  /** Whether the limit has been reached. Writers then cut what is left short, only to come to an end. */
+  get isFull(): boolean {
+    return this.length >= this.limit;
   }
 
   /** Makes room for `size` more bytes. */

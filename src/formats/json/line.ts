@@ -24,7 +24,6 @@ function writeSite(out: Bytes, site: Site): void {
   let piece = sitePieces.get(site);
   if (!piece) {
     const start = out.length;
-    out.beginField();
     writeKey(out, "site");
     writeJson(out, site);
     if (out.length >= out.limit) return;

@@ -1,4 +1,5 @@
 // Any value as JSON. Whatever the value does, what is written is well formed and within the limit.
+
 import type { Fields } from "../../contract/entry.js";
 import { errorFields } from "../../values/errors.js";
 import { freeKey, isMethod } from "../../values/fields.js";
@@ -6,7 +7,7 @@ import { isObject, kindOf } from "../../values/kinds.js";
 import { CIRCULAR, MAX_DEPTH, TOO_DEEP, TRUNCATED } from "../../values/limits.js";
 import { objectText, scalarText } from "../../values/scalars.js";
 import { threw } from "../../values/thrown.js";
-import { unwrap } from "../../values/unwrap.js";
+import { isPlainData, unwrap } from "../../values/unwrap.js";
 import { type Bytes, toPiece } from "../bytes/bytes.js";
 import { writeQuoted } from "../bytes/strings.js";
 import { createKey, type Key, keyFor, RESERVED } from "./keys.js";
@@ -36,8 +37,8 @@ function enclose(out: Bytes, start: number, open: number, close: number): void {
   out.byte(close);
 }
 
-/** Where an object stands: inside a value; as an entry's fields; or as those in a line, among its own keys. */
-export type Place = "nested" | "fields" | "line";
+/** Where an object stands: inside a value, or as the fields of a line, among its own keys. */
+export type Place = "nested" | "line";
 
 /** Writes each property with a comma in front. `owner` is the key of the object itself. */
 export function writeMembers(out: Bytes, object: object, owner: Key, place: Place): void {
@@ -59,7 +60,7 @@ export function writeMembers(out: Bytes, object: object, owner: Key, place: Plac
     else owner.inner = key;
     previous = key;
 
-    let fits = place === "nested" ? out.length < out.limit : out.beginField();
+    let fits = !out.isFull;
     if (value === undefined || (!key.piece && isMethod(text, value))) {
       // Skipping takes time too, so it counts against the limit.
       out.limit--;
@@ -135,11 +136,9 @@ function writeObject(out: Bytes, value: object, owner: Key): void {
   }
   ancestors.push(value);
   try {
-    const { constructor: type, toJSON } = value as Fields;
-    if (type === Object && toJSON === undefined) {
-      writeProperties(out, value, owner);
-    } else if (type === Array && toJSON === undefined && Array.isArray(value)) {
-      writeList(out, value, owner);
+    if (isPlainData(value)) {
+      if (Array.isArray(value)) writeList(out, value, owner);
+      else writeProperties(out, value, owner);
     } else {
       const shown = unwrap(value);
       if (isObject(shown)) writeByKind(out, shown, owner);

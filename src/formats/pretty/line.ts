@@ -3,14 +3,16 @@ import { WARN } from "../../log/levels.js";
 import { escapeControls } from "../../values/escape.js";
 import { memoize } from "../memo.js";
 import { shorten } from "../names.js";
-import { safeFields } from "../text/fields.js";
+import { safeEntry } from "../text/fields.js";
 import { createClock } from "../time.js";
 import type { Palette } from "./palette.js";
-import { Printer } from "./value.js";
+import { Printer, textLines } from "./value.js";
 
 /** Further lines of an entry hang from a bar under its level. */
 const MARGIN = " ".repeat("00:00:00.000 ".length);
 const LEVEL_WIDTH = 6;
+/** Of longer lists and bytes, a person sees this many items and the length. */
+const SHOWN_ITEMS = 96;
 /** The name column starts this wide and grows with the names seen. A name past the maximum sticks out. */
 const [MIN_NAME_WIDTH, MAX_NAME_WIDTH] = [14, 28];
 
@@ -35,7 +37,7 @@ export function createPretty(palette: Palette): (entry: Entry) => string {
   let nameWidth = MIN_NAME_WIDTH;
 
   return (entry) => {
-    const { severity, thread, site } = entry;
+    const { severity, thread, site, msg: text, fields } = safeEntry(entry, { items: SHOWN_ITEMS });
     const name = nameOf(entry.log);
     if (name.width <= MAX_NAME_WIDTH) nameWidth = Math.max(nameWidth, name.width);
     const label = labelOf(entry.level);
@@ -44,12 +46,11 @@ export function createPretty(palette: Palette): (entry: Entry) => string {
 
     const paint = severity >= WARN ? palette.bold : String;
     const printer = new Printer(palette);
-    const lines = printer.textLines(entry.msg).map((line) => paint(line));
+    const lines = textLines(text).map((line) => paint(line));
     const [msg, ...more] = lines;
-    for (const line of lines) printer.spend(line);
 
     const below: Fields = Object.create(null);
-    let details = printer.pairs(safeFields(entry), below);
+    let details = printer.pairs(fields, below);
     if (thread) details += faint(` [thread ${thread}]`);
     if (site) details += faint(escapeControls(` (${site.file}:${site.line}:${site.column})`));
     const first =

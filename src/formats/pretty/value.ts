@@ -5,7 +5,7 @@ import { splitError } from "../../values/error-text.js";
 import { errorFields } from "../../values/errors.js";
 import { escapeControls } from "../../values/escape.js";
 import { isError, isObject, kindOf } from "../../values/kinds.js";
-import { MAX_ENTRY_BYTES, TRUNCATED } from "../../values/limits.js";
+import { TRUNCATED } from "../../values/limits.js";
 import { objectText, scalarText } from "../../values/scalars.js";
 import { quote } from "../bytes/strings.js";
 import { BARE, isMultiline } from "../text/fields.js";
@@ -17,11 +17,6 @@ const INLINE_WIDTH = 72;
 /** Longer text goes below, where it cannot push other fields out of sight or over the size limit. */
 const INLINE_TEXT = 400;
 
-/** After a value has used up the room, so many further fields get so many bytes each. */
-const [SPARE_FIELDS, SPARE_BYTES] = [8, 2048];
-/** What the margin of a line takes, with its colour. */
-const MARGIN_BYTES = 36;
-
 /** Frames that are seldom the ones a reader is looking for. */
 const FOREIGN_FRAME = /node_modules|[( ]node:|<anonymous>\)$/;
 
@@ -31,12 +26,10 @@ function word(text: string): string {
   return BARE.test(shown) ? shown : quote(shown);
 }
 
-/** The bytes that text takes, or a little more. */
-function sizeOf(text: string): number {
-  let size = text.length;
-  for (let index = 0; index < text.length; index++) if (text.charCodeAt(index) > 0x7f) size += 2;
-  return size;
-}
+/** The lines of a text, escaped. */
+export const textLines = (text: string): string[] => text.trimEnd().split("\n").map(escapeControls);
+
+const isCutMarker = (item: unknown): boolean => typeof item === "string" && item.startsWith(TRUNCATED);
 
 /** The members of a collection, and how it is shown on one line. */
 interface Collection {
@@ -65,9 +58,6 @@ export class Printer {
   readonly #palette: Palette;
   /** The columns left on the line being tried. */
   #columns = 0;
-  /** About how many bytes are left for the entry. */
-  #room = MAX_ENTRY_BYTES - SPARE_FIELDS * SPARE_BYTES * 2;
-  #spares = SPARE_FIELDS;
 
   constructor(palette: Palette) {
     this.#palette = palette;
@@ -83,66 +73,38 @@ export class Printer {
 
   /** Adds a value below the line, under a label that ends in its own punctuation. */
   block(label: string, value: unknown, indent: string, outerFrames: string[] = []): void {
-    if (this.#room < 0) return;
     const lead = indent + this.#palette.faint(label);
     const inner = `${indent}  `;
     const short = this.inline(value);
     if (short !== undefined) {
-      this.#add(`${lead} ${short}`);
+      this.lines.push(`${lead} ${short}`);
     } else if (typeof value === "string") {
-      this.#add(lead);
-      for (const line of this.textLines(value)) this.#add(inner + line);
+      this.lines.push(lead);
+      for (const line of textLines(value)) this.lines.push(inner + line);
     } else if (isError(value)) {
       this.#error(lead, value, inner, outerFrames);
     } else {
       const kind = kindOf(value as object);
-      this.#add(kind === "Map" || kind === "Set" ? `${lead} ${kind}` : lead);
+      this.lines.push(kind === "Map" || kind === "Set" ? `${lead} ${kind}` : lead);
       this.#members(collectionOf(value as object, kind), inner);
     }
   }
 
   /** Adds a field below the line. */
   field(key: string, value: unknown): void {
-    if (this.#room < SPARE_BYTES && this.#spares-- > 0) this.#room = SPARE_BYTES;
     this.block(`${word(key)}:`, value, "");
-    if (this.#room < 0 && !this.lines.at(-1)?.includes(TRUNCATED)) this.lines.push(TRUNCATED);
-  }
-
-  /** The lines of a text, escaped, and cut to the room that is left. */
-  textLines(text: string): string[] {
-    const room = Math.max(this.#room, 0);
-    const lines: string[] = [];
-    let left = room;
-    for (const line of text.slice(0, room).trimEnd().split("\n")) {
-      const escaped = escapeControls(line);
-      const size = sizeOf(escaped);
-      lines.push(
-        size > left ? escaped.slice(0, (left / size) * escaped.length).replace(/\p{Cs}$/u, "") : escaped,
-      );
-      left -= size + MARGIN_BYTES;
-      if (left < 0) break;
-    }
-    if (left < 0 || text.length > room) lines[lines.length - 1] += TRUNCATED;
-    return lines;
-  }
-
-  /** Counts a line against the room. */
-  spend(line: string): void {
-    this.#room -= sizeOf(line) + MARGIN_BYTES;
-  }
-
-  #add(line: string): void {
-    if (this.#room < 0) return;
-    this.spend(line);
-    this.lines.push(line);
   }
 
   #members({ members }: Collection, indent: string): void {
-    if (members.every(([key, item]) => key === undefined && typeof item === "number")) {
-      for (let at = 0; at < members.length && this.#room >= 0; at += 16) {
-        const row = members.slice(at, at + 16).map(([, item]) => item);
-        this.#add(indent + this.#palette.number(row.join(", ")));
-      }
+    // A list that was cut ends in a marker, and bytes that were cut are the first of its two items.
+    const items = members.map(([, item]) => item);
+    const marker = isCutMarker(items.at(-1)) ? (items.pop() as string) : undefined;
+    const numbers =
+      marker && items.length === 1 && ArrayBuffer.isView(items[0]) ? [...(items[0] as Uint8Array)] : items;
+    if (members[0]?.[0] === undefined && numbers.every((item) => typeof item === "number")) {
+      for (let at = 0; at < numbers.length; at += 16)
+        this.lines.push(indent + this.#palette.number(numbers.slice(at, at + 16).join(", ")));
+      if (marker) this.lines.push(indent + this.#palette.faint(escapeControls(marker)));
       return;
     }
     for (const [key, item] of members) {
@@ -160,19 +122,19 @@ export class Printer {
   #error(lead: string, error: object, indent: string, outerFrames: string[]): void {
     const { faint, error: red } = this.#palette;
     const { title, frames, rest } = splitError(errorFields(error));
-    const [first = "", ...more] = this.textLines(title);
+    const [first = "", ...more] = textLines(title);
     const below: Fields = Object.create(null);
-    this.#add(`${lead} ${red(first)}${more.length ? "" : this.pairs(rest, below)}`);
-    for (const line of more) this.#add(indent + red(line));
+    this.lines.push(`${lead} ${red(first)}${more.length ? "" : this.pairs(rest, below)}`);
+    for (const line of more) this.lines.push(indent + red(line));
 
     // The outer frames that a cause shares with the error it caused are shown once.
     let shared = 0;
     while (shared < frames.length - 1 && outerFrames.includes(frames.at(-1 - shared) as string)) shared++;
     if (shared < 2) shared = 0;
-    for (const frame of frames.slice(0, frames.length - shared).flatMap((line) => this.textLines(line))) {
-      this.#add(indent + (FOREIGN_FRAME.test(frame) ? faint(frame) : frame));
+    for (const frame of frames.slice(0, frames.length - shared).flatMap((line) => textLines(line))) {
+      this.lines.push(indent + (FOREIGN_FRAME.test(frame) ? faint(frame) : frame));
     }
-    if (shared) this.#add(indent + faint(`… ${shared} more, as above`));
+    if (shared) this.lines.push(indent + faint(`… ${shared} more, as above`));
     for (const [key, value] of Object.entries(more.length ? rest : below)) {
       this.block(key === "cause" ? "caused by:" : `${word(key)}:`, value, indent, frames);
     }

@@ -5,9 +5,10 @@ import { splitError } from "../../values/error-text.js";
 import { errorFields } from "../../values/errors.js";
 import { isMethod, read } from "../../values/fields.js";
 import { isError, isObject, kindOf } from "../../values/kinds.js";
-import { TRUNCATED } from "../../values/limits.js";
+import { MAX_ENTRY_BYTES } from "../../values/limits.js";
 import { objectText, scalarText } from "../../values/scalars.js";
-import { snapshot } from "../../values/snapshot.js";
+import type { CopyOptions } from "../../values/snapshot.js";
+import { copyEntry } from "../../values/snapshot.js";
 import type { Bytes } from "../bytes/bytes.js";
 import { INDENT, LINE_ESCAPES, writeEscaped, writeQuoted } from "../bytes/strings.js";
 import { writeJson } from "../json/value.js";
@@ -46,28 +47,30 @@ const isBlock = (value: unknown): boolean => isMultiline(value) || isError(value
 
 const hasBlocks = (value: unknown): value is unknown[] => Array.isArray(value) && value.some(isBlock);
 
-/** The entry's fields, safe to read: as they are if all are primitive, else those of a snapshot. */
-export function safeFields(entry: Entry): Fields {
-  const { fields } = entry;
-  const plain = Object.keys(fields).every((key) => !isObject(read(fields, key)));
-  return plain ? fields : snapshot({ ...entry, msg: "" }).fields;
+/** The entry, safe to read and to split into lines: as it is if all its values are primitive and short, else a copy. */
+export function safeEntry(entry: Entry, options?: CopyOptions): Entry {
+  let size = entry.msg.length;
+  for (const key of Object.keys(entry.fields)) {
+    const value = read(entry.fields, key);
+    if (isObject(value)) return copyEntry(entry, options);
+    size += key.length + (typeof value === "string" ? value.length : 8);
+  }
+  return size > MAX_ENTRY_BYTES ? copyEntry(entry, options) : entry;
 }
 
 /** Writes each field with a space in front, and adds those that need lines of their own to `blocks`. */
 export function writePairs(out: Bytes, fields: Fields, blocks: Blocks): void {
   for (const key of Object.keys(fields)) {
+    if (out.isFull) return;
     const value = read(fields, key);
     if (value === undefined || isMethod(key, value)) continue;
     if (isBlock(value) || hasBlocks(value)) {
       blocks.push([key, value]);
-    } else if (out.beginField()) {
+    } else {
       out.byte(SPACE);
       writeWord(out, key);
       out.byte(EQUALS);
       writeInline(out, value);
-    } else {
-      out.ascii(` ${TRUNCATED}`);
-      return;
     }
   }
 }
@@ -113,9 +116,5 @@ function writeLabelled(out: Bytes, label: string, value: unknown, depth: number)
 }
 
 export function writeBlocks(out: Bytes, blocks: Blocks): void {
-  for (const [label, value] of blocks) {
-    if (!out.beginField()) break;
-    writeLabelled(out, label, value, 1);
-  }
-  if (blocks.length > 0 && out.length >= out.limit) out.ascii(` ${TRUNCATED}`);
+  for (const [label, value] of blocks) writeLabelled(out, label, value, 1);
 }

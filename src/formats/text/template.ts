@@ -9,7 +9,7 @@ import type { Bytes } from "../bytes/bytes.js";
 import { LINE_ESCAPES, writeBlock, writeEscaped } from "../bytes/strings.js";
 import { toBytes } from "../bytes/utf8.js";
 import { createClock } from "../time.js";
-import { type Blocks, safeFields, writeBlocks, writeInline, writePairs } from "./fields.js";
+import { type Blocks, safeEntry, writeBlocks, writeInline, writePairs } from "./fields.js";
 
 /** What the parts share while one entry is written. */
 interface Line {
@@ -39,7 +39,7 @@ const SITE_NAMES = ["file", "line", "column", "function"];
 const NAMES = ["time", "utc", "msg", "fields", ...Object.keys(VALUES)];
 
 function fieldsOf(line: Line): Fields {
-  line.fields ??= safeFields(line.entry);
+  line.fields ??= safeEntry(line.entry).fields;
   return line.fields;
 }
 

@@ -1,0 +1,98 @@
+import type { Entry, Fields } from "../../contract/entry.js";
+import { freeKey, put } from "../../values/fields.js";
+import { isObject, kindOf } from "../../values/kinds.js";
+import { REDACTED } from "../../values/limits.js";
+import { snapshot } from "../../values/snapshot.js";
+import { messageOf } from "../../values/thrown.js";
+import { hideUrlPasswords } from "../../values/url-password.js";
+import type { SecretKeys, Trail } from "./keys.js";
+import { hasSeparator, hideValues } from "./text.js";
+
+/** Members that redaction makes equal are told apart, so that none vanishes. */
+const distinct = (members: { has(member: unknown): boolean; size: number }, member: unknown): unknown =>
+  typeof member === "string" && members.has(member) ? `${member} ${members.size + 1}` : member;
+
+/** Replaces secrets in text and in copies of values. */
+export class Redactor {
+  readonly #secret: SecretKeys;
+  readonly #patterns: readonly RegExp[];
+  readonly #hidesPasswords: boolean;
+
+  constructor(secret: SecretKeys, patterns: readonly RegExp[]) {
+    this.#secret = secret;
+    this.#patterns = patterns;
+    this.#hidesPasswords = secret.isName("password");
+  }
+
+  /** A copy of an entry without its secrets. */
+  entry(entry: Entry): Entry {
+    const copy = snapshot(entry);
+    return { ...copy, msg: this.text(copy.msg), fields: this.#scrub(copy.fields, []) as Fields };
+  }
+
+  text(text: string): string {
+    if (!hasSeparator(text)) return this.#byPatterns(text);
+    return this.#byPatterns(hideValues(this.#hidesPasswords ? hideUrlPasswords(text) : text, this.#secret));
+  }
+
+  #byPatterns(text: string): string {
+    let rest = text;
+    for (const pattern of this.#patterns) rest = rest.replace(pattern, (found) => found && REDACTED);
+    return rest;
+  }
+
+  /** What is left of the value under `key`. `trail` leads to the object that has the key. */
+  #under(key: string | number, value: unknown, trail: Trail): unknown {
+    if (value === undefined) return value;
+    trail.push(key);
+    // Node's requests list their headers once more, as name, value, name, value.
+    const isRaw = (key === "rawHeaders" || key === "rawTrailers") && Array.isArray(value);
+    let result: unknown = REDACTED;
+    if (!this.#secret.hides(trail))
+      result = isRaw ? this.#scrubRaw(key.slice("raw".length), value, trail) : this.#scrub(value, trail);
+    trail.pop();
+    return result;
+  }
+
+  /** What hides `headers.cookie` hides its twin in `rawHeaders`. */
+  #scrubRaw(twin: string, items: unknown[], trail: Trail): unknown[] {
+    return items.map((item, index) =>
+      index % 2 && this.#secret.hides([...trail.slice(0, -1), twin, messageOf(items[index - 1])])
+        ? REDACTED
+        : this.#under(index, item, trail),
+    );
+  }
+
+  /** Changes a value of a snapshot, in place if it can. */
+  #scrub(value: unknown, trail: Trail): unknown {
+    if (typeof value === "string") return this.text(value);
+    if (!isObject(value)) return value;
+    const kind = kindOf(value);
+    if (kind === "Array") return (value as unknown[]).map((item, index) => this.#under(index, item, trail));
+    if (kind === "Set") {
+      const set = new Set<unknown>();
+      for (const item of value as Set<unknown>) set.add(distinct(set, this.#under(set.size, item, trail)));
+      return set;
+    }
+    if (kind === "Map") {
+      const map = new Map<unknown, unknown>();
+      for (const [key, item] of value as Map<unknown, unknown>) {
+        const hidden = this.#under(typeof key === "string" ? key : map.size, item, trail);
+        map.set(distinct(map, this.#scrub(key, trail)), hidden);
+      }
+      return map;
+    }
+    if (kind !== "Object" && kind !== "Error") return value;
+    for (const [index, key] of Object.getOwnPropertyNames(value).entries()) {
+      const item = this.#under(key, (value as Fields)[key], trail);
+      const name = kind === "Object" ? this.#byPatterns(key) : key;
+      if (name === key) {
+        (value as Fields)[key] = item;
+      } else {
+        delete (value as Fields)[key];
+        put(value, freeKey(value, Object.hasOwn(value, name) ? `${name} ${index + 1}` : name), item);
+      }
+    }
+    return value;
+  }
+}

@@ -1,0 +1,81 @@
+// Sockets, streams, timers, processes and clients. Their properties are machinery that leads to everything
+// else in the process, other requests' secrets included, so only their class and a few facts are shown.
+
+import type { Fields } from "../contract/entry.js";
+import { copyFields } from "./fields.js";
+import { classOf, hasMethod, isObject } from "./kinds.js";
+import { cut } from "./limits.js";
+import { attempt } from "./thrown.js";
+import { hideUrlPasswords } from "./url-password.js";
+
+/** Says which one it is, and holds no secret. */
+const FACTS =
+  `id name path host port database remoteAddress remotePort localPort pid spawnfile exitCode signalCode
+  threadId maxSockets totalCount readyState status state listening destroyed`.split(/\s+/);
+
+const EMITTER_KEYS = ["_events", "_eventsCount", "_maxListeners"];
+
+/** How deep an emitter is searched for a connection, and through how many objects at most. */
+const [SEARCH_DEPTH, SEARCH_OBJECTS] = [3, 200];
+
+const isEmitter = (value: object): boolean => hasMethod(value, "on") && hasMethod(value, "emit");
+
+const isConnection = (value: object): boolean =>
+  isEmitter(value) && (hasMethod(value, "setNoDelay") || "freeSockets" in value);
+
+const isStream = (value: object): boolean => "_readableState" in value || "_writableState" in value;
+
+/** The methods of servers, clients and processes, which may have no connection at this moment. */
+const OPENERS = ["connect", "request", "listen", "getConnection", "dispatch", "send", "postMessage", "kill"];
+const CLOSERS = ["end", "close", "quit", "disconnect", "destroy", "terminate", "unref", "exit"];
+
+function opensConnections(value: object): boolean {
+  const opener = OPENERS.find((name) => hasMethod(value, name));
+  if (!opener || !CLOSERS.some((name) => hasMethod(value, name))) return false;
+  // Much can be sent and closed. A channel also says whether it is open.
+  return opener !== "send" || "readyState" in value || "pid" in value;
+}
+
+function holdsConnection(value: object): boolean {
+  let level = [value];
+  for (let depth = 0; depth < SEARCH_DEPTH; depth++) {
+    // Through descriptors, so that looking runs no getter.
+    const held = (owner: object): unknown[] =>
+      owner instanceof Map || owner instanceof Set || Array.isArray(owner)
+        ? [owner.values().next().value]
+        : Object.values(Object.getOwnPropertyDescriptors(owner)).map((property) => property.value);
+    level = level
+      .flatMap(held)
+      .filter((inner): inner is object => isObject(inner) && !ArrayBuffer.isView(inner))
+      .slice(0, SEARCH_OBJECTS);
+    if (level.some(isConnection)) return true;
+  }
+  return false;
+}
+
+function isHandle(value: object): boolean {
+  if (hasMethod(value, "hasRef") && hasMethod(value, "unref")) return true;
+  return (
+    isEmitter(value) &&
+    (isStream(value) || isConnection(value) || opensConnections(value) || holdsConnection(value))
+  );
+}
+
+/** Such as `[Socket remoteAddress=::1 remotePort=5432]`, or nothing for any other object. May throw. */
+export function describeHandle(value: object): string | undefined {
+  if (!isHandle(value)) return undefined;
+  const facts = FACTS.flatMap((key) => {
+    const fact = attempt(() => (value as Fields)[key]);
+    const isTelling = Number.isFinite(fact) || fact === true || (typeof fact === "string" && fact !== "");
+    return isTelling ? ` ${key}=${cut(hideUrlPasswords(String(fact)), 80)}` : [];
+  });
+  return `[${classOf(value)}${facts.slice(0, 5).join("")}]`;
+}
+
+/** The data of an object that happens to be an emitter, without its listeners. Any other object as it is. */
+export function withoutListeners(value: object): object {
+  if (!Object.hasOwn(value, "_events") || !isEmitter(value)) return value;
+  const data = copyFields(value);
+  for (const key of EMITTER_KEYS) delete data[key];
+  return data;
+}

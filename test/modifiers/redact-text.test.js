@@ -1,0 +1,184 @@
+import { inspect } from "node:util";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { asPino, createFormatter, redact } from "../../src/index.ts";
+import { entryOf, wiredManager } from "../support/manager.js";
+import { run } from "../support/project.js";
+
+const KEYS = ["password", "token", "authorization", "cookie"];
+const hide = (text, options = { keys: KEYS }) => redact(options)(entryOf({}, { msg: text })).msg;
+const nested = (value, times) => (times ? nested(JSON.stringify({ body: value, n: 1 }), times - 1) : value);
+
+// «» mark what must go, and all else must stay.
+test.each([
+  '{"user":"u","password":"«a\\"b, c»","n":1}',
+  '{ "Token" : «12345», "n": 1 }',
+  '{"token":«{"a":["}"],"b":2}»,"n":1}',
+  '{"password":"«cut off»',
+  '[["accept","x"],["token","«abc»"]]',
+  '{"dsn":"host=db password=«abc»","n":1}',
+  '{"url":"/a?b=1\\u0026token=«abc»","n":1}',
+  "{ user: 'u', password: '«a b»', n: 1 }",
+  "{ token: «12», n: 1 }",
+  "Map(1) { 'token' => '«abc»' }",
+  "{ token: «Secret { value: 'abc' }», n: 1 }",
+  "GET /a?token=«abc»&b=2 200",
+  "https://shop.invalid/done#token=«abc»",
+  "/login?next=%2Fa%3Ftoken%3D«abc»%26b%3D2&c=3",
+  "token=«abc»&tokens=3",
+  "user[password]=«a+b»&user%5Btoken%5D=«c»&d=1",
+  "Server=db;User Id=u;Password=«a b»;Initial Catalog=c",
+  "Driver=x;Password=«{a;b=c}»;Port=1",
+  "host=db password=«abc» sslmode=require",
+  "host=db password = '«it''s»' sslmode=require",
+  "HOME=/h\nPASSWORD=«correct horse & battery»\nSHELL=sh",
+  'export TOKEN="«a b»"',
+  "run --password=«abc» now",
+  "db.password=«abc»",
+  "Authorization: «Bearer abc»\r\nAccept: */*",
+  "GET / HTTP/1.1\nCookie: «a=1; b=2»\nHost: x",
+  "curl -H 'Authorization: «Basic abc=»'",
+  "sent authorization: «Bearer abc»",
+  "db:\n  password: «abc def»\n  port: 1",
+  "signed in with password: «hunter2» at noon",
+  "postgres://u:«p@ss/w#r?d:x»@db/shop?owner=a@b",
+  "redis://:«abc»@cache:6379 is down",
+  "postgres://me@corp:«a b»@db",
+  "amqp://u:«123/x»@mq and https://u:«p»@h/",
+  '{"url":"mysql://u:«p»@db","mail":"a@b"}',
+  "password reset mailed; tokens=5, token count 3, see /docs/cookie",
+  "invalid token: expired, and a bad password: too short",
+  "if (token == null) return",
+  "    at parse (/app/lib/token:12:3)",
+  "http://localhost:3000/@vite/client and http://token:8080/a?mail=a@b",
+  "mail a@b about http://host:8080 or c@d",
+  "my_token=1&tokenizer=2",
+])("%j", (marked) => {
+  const hidden = hide(marked.replace(/[«»]/g, ""));
+  expect(hidden).toBe(marked.replace(/«.*?»/gs, "[Redacted]"));
+  expect(hide(hidden)).toBe(hidden);
+});
+
+test.each([1, 2, 3])("JSON inside %i more levels of JSON stays well formed", (levels) => {
+  const text = (password) => nested(JSON.stringify({ password, n: 1 }), levels);
+  expect(hide(text('a"b\\'))).toBe(text("[Redacted]"));
+});
+
+test("a path counts in text once its other keys have come", () => {
+  const options = { keys: ["user.pin"] };
+  expect(hide('{"pin":1,"user":{"pin":2}}', options)).toBe('{"pin":1,"user":{"pin":[Redacted]}}');
+});
+
+test("text that is all near misses is read to its end", () => {
+  for (const unit of [
+    "token",
+    "=",
+    "a:",
+    "://a:",
+    "token: a ",
+    '"\\',
+    "\\",
+    " ",
+    "%3D",
+    "',",
+    "?token=",
+    "{",
+  ]) {
+    const text = `@ password=x;${unit.repeat(300_000 / unit.length)}\n&token=hunter2`;
+    expect(hide(text), unit).not.toContain("hunter2");
+  }
+});
+
+test("with no options the usual secrets are hidden, however they are spelt", () => {
+  const secret =
+    "password DB_PASSWORD apiKey api_key X-Api-Key access_token set-cookie clientSecret Authorization";
+  const harmless = "author tokens tokenCount secretary key passwordless keyword";
+  const fieldsOf = (names, value) => Object.fromEntries(names.split(" ").map((name) => [name, value]));
+  const entry = entryOf({ ...fieldsOf(`${secret} ${harmless} pin`, "x") }, { msg: "a?api-key=x" });
+  for (const [options, pin] of [
+    [undefined, "x"],
+    [{ defaults: true, keys: "pin" }, "[Redacted]"],
+  ]) {
+    expect(redact(options)(entry)).toMatchObject({
+      msg: "a?api-key=[Redacted]",
+      fields: { ...fieldsOf(secret, "[Redacted]"), ...fieldsOf(harmless, "x"), pin },
+    });
+  }
+  expect(redact({ keys: "pin" })(entry).fields.password).toBe("x");
+});
+
+test("what asPino and captureConsole format into a message is covered", async () => {
+  const { log, out, modifier } = wiredManager();
+  modifier("secrets", redact()).connect("*");
+  asPino(log).info("%j %o %s", { password: "hunter2" }, new Map([["token", "hunter2"]]), {
+    a: { token: ["hunter2"] },
+  });
+  const { stdout } = await run(`import * as P from "patchlog"; import http from "node:http";
+    P.appender("out", P.toConsole({ format: "json" }), { modifiers: [P.redact()] }).connect("*");
+    P.flushLogCache(); P.captureConsole("console");
+    console.log("%o %s", { password: "a long line\\nhunter2".repeat(9) }, { token: "hunter2" }, new Map([["token", "hunter2"]]));
+    const req = Object.assign(new http.IncomingMessage(), { method: "GET", rawHeaders: ["Cookie", "hunter2"] });
+    console.log({ req });`);
+  expect(out.messages()[0] + stdout).not.toContain("hunter2");
+  expect([out.messages()[0].match(/Redacted/g).length, stdout.match(/Redacted/g).length]).toEqual([3, 3]);
+});
+
+test("a secret planted anywhere in any value is found in no format", () => {
+  const SECRET = "zq8xv1";
+  const filler = fc.jsonValue({ maxDepth: 1 });
+  const planted = fc
+    .tuple(fc.constantFrom(...KEYS, "PassWord"), fc.string())
+    .chain(([key, noise]) =>
+      fc.constantFrom(
+        { [key]: noise + SECRET },
+        { [key]: { a: [noise + SECRET] } },
+        new Map([[key, noise + SECRET]]),
+        new URLSearchParams({ a: noise, [key]: noise + SECRET }),
+        new URL(`https://u:${SECRET}@host.invalid/`),
+        JSON.stringify({ [key]: noise + SECRET }),
+        inspect({ [key]: noise + SECRET }),
+        `${key}: ${SECRET}`,
+      ),
+    );
+  class Box {
+    constructor(content) {
+      this.content = content;
+    }
+  }
+  const wrap = fc.constantFrom(
+    (value, other) => ({ other, value }),
+    (value, other) => [other, value],
+    (value, other) => new Map([[other, value]]),
+    (value, other) => new Set([other, value]),
+    (value) => new Box(value),
+    (value) => ({ toJSON: () => [value] }),
+    (value) => ({ [inspect.custom]: () => [value] }),
+    (value) => Object.defineProperty({}, "live", { get: () => value, enumerable: true }),
+    (value) => new Error("failed", { cause: value }),
+    (value) => (typeof value === "string" ? new Error(value) : [value]),
+    (value) => (typeof value === "string" ? JSON.stringify({ text: value }) : [value]),
+  );
+  const place = fc.constantFrom(
+    ({ log }, value) => log.info("m", { value }),
+    ({ log }, value) => log.info(value),
+    ({ log }, value) => log.info("m", 1, value),
+    ({ log }, value) => log.with({ value }).info("m"),
+    ({ log, withContext }, value) => withContext({ value }, () => log.info("m")),
+    ({ log }, value) => asPino(log).info("m %j", value),
+  );
+  const formats = ["json", "text", "pretty", "{msg} {fields}"].map(createFormatter);
+  const wraps = fc.array(fc.tuple(wrap, filler), { maxLength: 4 });
+  fc.assert(
+    fc.property(planted, wraps, place, fc.boolean(), (secret, layers, write, cache) => {
+      const manager = wiredManager({ cache });
+      manager.modifier("secrets", redact({ keys: KEYS })).connect("*");
+      write(
+        manager,
+        layers.reduce((value, [around, other]) => around(value, other), secret),
+      );
+      manager.flushLogCache();
+      for (const format of formats) expect(format(manager.out.entries[0])).not.toContain(SECRET);
+    }),
+    { seed: 12, numRuns: 1000 },
+  );
+});

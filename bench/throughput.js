@@ -5,7 +5,7 @@ import { once } from "node:events";
 import { mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { inScratch, median } from "./measure.js";
-import { SHAPES } from "./shapes.js";
+import { ALL_SHAPES } from "./service-shapes.js";
 
 /** The speed of a shared machine changes from second to second. Short turns give all contenders the same mix. */
 const [WARM_UP_MS, TURN_MS, TURNS] = [300, 40, 15];
@@ -20,7 +20,9 @@ export async function startLogger(options) {
 }
 
 /** Counts every line, and parses and compares every hundredth and the last. */
-function verify(dir, { logger, shape, count, site }) {
+function verify(dir, { logger, shape, count, site, format }) {
+  const { expect, lines = 1 } = ALL_SHAPES[shape];
+  const isJson = !["text", "pretty", "logfmt"].includes(format);
   // Archives sort in time order, and after the live file.
   const [live, ...archives] = readdirSync(dir).sort();
   const bytes = Buffer.concat([...archives, live].map((name) => readFileSync(join(dir, name))));
@@ -28,14 +30,17 @@ function verify(dir, { logger, shape, count, site }) {
   for (let start = 0; start < bytes.length; n++) {
     const end = bytes.indexOf(0x0a, start);
     ok(end > start, `${logger} left an empty or unfinished line`);
-    if (logger !== "floor" && (n % 100 === 0 || n === count - 1)) {
-      const line = JSON.stringify(JSON.parse(bytes.toString("utf8", start, end)));
-      const expected = [...SHAPES[shape].expect(n), ...(site ? ['"site":{"file":'] : [])];
+    if (logger !== "floor" && (n % 100 === 0 || n === count * lines - 1)) {
+      const written = bytes.toString("utf8", start, end);
+      const line = isJson ? JSON.stringify(JSON.parse(written)) : written;
+      const all = [...expect(Math.floor(n / lines), n % lines), ...(site ? ['"site":{"file":'] : [])];
+      // Other formats have the same values without JSON's keys.
+      const expected = isJson ? all : all.map((text) => text.replace(/^"\w+":|"/g, ""));
       for (const text of expected) ok(line.includes(text), `${logger} wrote no ${text} in ${line}`);
     }
     start = end + 1;
   }
-  equal(n, count, `${logger} wrote ${n} of ${count} lines`);
+  equal(n, count * lines, `${logger} wrote ${n} of ${count * lines} lines`);
 }
 
 async function race(dir, contenders) {

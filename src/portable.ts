@@ -15,7 +15,7 @@ export {
 } from "./contract/parts.js";
 export type { Format } from "./formats/encoder.js";
 export { createFormatter } from "./formats/format.js";
-export { asPino, type PinoLogger } from "./integrations/as-pino.js";
+export { asPino, type PinoLogger } from "./integrations/pino/index.js";
 export { getLog } from "./log/index.js";
 export type { Log, LogMethod } from "./log/types.js";
 export type {

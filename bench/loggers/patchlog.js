@@ -1,12 +1,30 @@
-import { appender, flushLogCache, getLog, shutdown, toFile } from "patchlog";
-
-export function open({ path, buffered, rotate, rules = 1 }) {
-  const file = appender("file", toFile(path, { format: "json", buffer: buffered, rotate })).connect("app.*");
+export async function open({ path, buffered, rotate, rules = 1, format = "json", from = "patchlog" }, shape) {
+  const {
+    appender,
+    asPino,
+    flushLogCache,
+    getLog,
+    manipulateLogs,
+    modifier,
+    redact,
+    shutdown,
+    toFile,
+    withContext,
+  } = await import(from);
+  const file = appender("file", toFile(path, { format, buffer: buffered, rotate })).connect("app.*");
   for (let n = 1; n < rules; n++) file.connect(n % 2 ? `other${n}.*` : `*.other${n}`);
+  const { base, serializers } = shape;
+  if (base) manipulateLogs("*").setFields(base);
+  if (shape.redact) modifier("secrets", redact({ keys: shape.redact.keys })).connect("*");
   flushLogCache();
   return {
-    getLog: (name, bound) => (bound ? getLog(name).with(bound) : getLog(name)),
+    getLog(name, bound) {
+      const log = bound ? getLog(name).with(bound) : getLog(name);
+      return serializers ? asPino(log, { serializers }) : log;
+    },
     write: (log, msg, fields) => (fields ? log.info(msg, fields) : log.info(msg)),
+    child: (log, fields) => log.with(fields),
+    inContext: withContext,
     close: shutdown,
   };
 }

@@ -21,7 +21,7 @@ import {
   number,
   type Read,
   type Reader,
-  type Shape,
+  type Readers,
   severity,
   size,
   text,
@@ -30,7 +30,7 @@ import {
 
 export interface BuiltInType {
   readonly kind: Kind;
-  readonly shape: Shape;
+  readonly shape: Readers;
   readonly required: readonly string[];
   create(options: never): unknown;
   /** Stands in for `create` when validating. Needed only if that would open something. */
@@ -39,9 +39,9 @@ export interface BuiltInType {
 
 export type TypeTable = Readonly<Record<string, BuiltInType>>;
 
-type Options<S extends Shape, R extends keyof S> = Read<S> & Required<Pick<Read<S>, R>>;
+type Options<S extends Readers, R extends keyof S> = Read<S> & Required<Pick<Read<S>, R>>;
 
-export const builtIn = <S extends Shape, R extends keyof S & string = never>(
+export const builtIn = <S extends Readers, R extends keyof S & string = never>(
   kind: Kind,
   shape: S,
   required: readonly R[],

@@ -22,8 +22,8 @@ import {
   type Read,
   type ReadContext,
   type Reader,
+  type Readers,
   readAt,
-  type Shape,
   text,
 } from "./readers.js";
 import { findName } from "./spelling.js";
@@ -131,7 +131,7 @@ export class Installation {
     }
   }
 
-  #commonKeys(kind: Kind): Shape {
+  #commonKeys(kind: Kind): Readers {
     const nameOf =
       (other: Kind): Reader =>
       (value, context) =>
@@ -148,7 +148,7 @@ export class Installation {
     return { level, filter: step("filter"), modifiers: list(step("modifier")), otherwise: nameOf(kind) };
   }
 
-  #readPart(kind: Kind, value: unknown, context: ReadContext, commonKeys: Shape): Described {
+  #readPart(kind: Kind, value: unknown, context: ReadContext, commonKeys: Readers): Described {
     const { builtIn, defined, dry, directory } = this.#settings;
     const known = [...Object.keys(builtIn).filter((name) => builtIn[name]?.kind === kind), ...defined.keys()];
     const written = entriesOf(value).find(([key]) => key === "type")?.[1];

@@ -153,12 +153,12 @@ export const anything: Reader = (value, context) => {
   return copy;
 };
 
-export type Shape = Record<string, Reader>;
-export type Read<S extends Shape> = { [K in keyof S]?: ReturnType<S[K]> };
+export type Readers = Record<string, Reader>;
+export type Read<S extends Readers> = { [K in keyof S]?: ReturnType<S[K]> };
 
 /** A mapping with these keys. `others` reads any other key; without it, one is an error. */
 export const mapping =
-  <S extends Shape>(shape: S, required: readonly string[] = [], others?: Reader): Reader<Read<S>> =>
+  <S extends Readers>(shape: S, required: readonly string[] = [], others?: Reader): Reader<Read<S>> =>
   (value, context) => {
     const result: Fields = {};
     for (const [key, item] of entriesOf(value)) {

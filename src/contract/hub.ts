@@ -12,6 +12,16 @@ export interface Route {
   readonly min: number;
   /** Takes an entry. If the call had lazy arguments, `complete` runs them and gives the whole entry. */
   send(entry: Entry, complete?: () => Entry, origin?: Origin): void;
+  /** Takes a call as it is, and adds the time, thread and context. `own` is still the caller's object. */
+  write?(
+    log: string,
+    level: string,
+    severity: number,
+    msg: string,
+    own: Fields | undefined,
+    bound: Fields | undefined,
+    origin: Origin | undefined,
+  ): void;
 }
 
 /** What `withContext` and `scope` have set around the running code. */

@@ -42,6 +42,8 @@ export interface Ledger {
 export interface Traits {
   /** The output or modifier shows call sites, so its logs should capture them. */
   readonly site?: boolean;
+  /** A class that it takes in the place of plain entries. Only the copy of patchlog that has this class can tell. */
+  readonly entryClass?: unknown;
   /** Other outputs that this one writes to, and so keeps open. */
   readonly outputs?: readonly Output[];
   /** Appenders that this output forwards to. */

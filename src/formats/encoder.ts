@@ -4,11 +4,13 @@ import { expect, fail } from "../checks/options.js";
 import { describe, suggest } from "../checks/wording.js";
 import type { Entry } from "../contract/entry.js";
 import type { Traits } from "../contract/parts.js";
+import { TAKES_LAYERS } from "../log/layers.js";
 import { MAX_ENTRY_BYTES, TRUNCATED } from "../values/limits.js";
 import { Bytes } from "./bytes/bytes.js";
 import type { Encode } from "./fit.js";
 import { writeWithin } from "./fit.js";
-import { encodeJson } from "./json/line.js";
+import { compileShape } from "./json/line.js";
+import { STANDARD } from "./json/standard.js";
 import { memoize } from "./memo.js";
 import { encodeText } from "./text/line.js";
 import { compileTemplate } from "./text/template.js";
@@ -80,7 +82,8 @@ function fromFunction(render: (entry: Entry) => string): Encoder {
 }
 
 const compile = memoize((format) => {
-  if (format === "json" || format === "text") return new Encoder(format === "json" ? encodeJson : encodeText);
+  if (format === "json") return new Encoder(compileShape(STANDARD), TAKES_LAYERS);
+  if (format === "text") return new Encoder(encodeText);
   if (!format.includes("{")) {
     const hint = suggest(format, ["json", "text", "pretty"]);
     fail(`No format named ${describe(format)}. ${hint} A template has placeholders, as in "{level} {msg}".`);

@@ -2,6 +2,7 @@
 // first, and knows nothing of the format, so this serves them all.
 
 import type { Entry } from "../contract/entry.js";
+import { plain } from "../log/layers.js";
 import { cut, TRUNCATED } from "../values/limits.js";
 import { copyEntry } from "../values/snapshot.js";
 import type { Bytes } from "./bytes/bytes.js";
@@ -44,5 +45,5 @@ export function writeWithin(encode: Encode, entry: Entry, out: Bytes, maxBytes: 
   encode(entry, out);
   if (!out.isFull) return;
   out.length = start;
-  writeSmaller(encode, entry, out, maxBytes);
+  writeSmaller(encode, plain(entry), out, maxBytes);
 }

@@ -1,3 +1,5 @@
+import type { Entry } from "../contract/entry.js";
+
 const MAX_KEYS = 4096;
 
 /** Remembers the results of `compute`. It starts over when full, so that unique keys cannot fill the heap. */
@@ -15,19 +17,17 @@ export function memoize<V>(compute: (key: string) => V): (key: string) => V {
 }
 
 /** The same for what depends on an entry's level and log, with a short cut for a run from one log. */
-export function memoizeHead<V>(
-  compute: (level: string, log: string) => V,
-): (level: string, log: string) => V {
-  const byLevel = memoize((level) => memoize((log) => compute(level, log)));
-  let lastLevel: string | undefined;
-  let lastLog: string | undefined;
-  let last: V;
-  return (level, log) => {
-    if (log !== lastLog || level !== lastLevel) {
-      last = byLevel(level)(log);
-      lastLevel = level;
-      lastLog = log;
+export function memoizeHead<V>(compute: (entry: Entry) => V): (entry: Entry) => V {
+  type Known = { level: string; log: string; severity: number; value: V };
+  const byLevel = memoize(() => memoize((): { known?: Known } => ({})));
+  let last: Known | undefined;
+  return (entry) => {
+    const { level, log, severity } = entry;
+    if (last === undefined || log !== last.log || level !== last.level || severity !== last.severity) {
+      const place = byLevel(level)(log);
+      if (place.known?.severity !== severity) place.known = { level, log, severity, value: compute(entry) };
+      last = place.known;
     }
-    return last;
+    return last.value;
   };
 }

@@ -1,8 +1,8 @@
 import { fail } from "../checks/options.js";
 import { type Bytes, type Piece, toPiece } from "./bytes/bytes.js";
 
-/** Makes a writer of `before` and the time as `Date.prototype.toISOString` gives it, less the `Z`. */
-export function createIsoTime(before: string): (out: Bytes, time: number) => void {
+/** Makes a writer of the time as `Date.prototype.toISOString` gives it less the `Z`, between two ASCII texts. */
+export function createIsoTime(before: string, after: string): (out: Bytes, time: number) => void {
   let lastTime = Number.NaN;
   let lastSecond = Number.NaN;
   let second: Piece;
@@ -10,16 +10,27 @@ export function createIsoTime(before: string): (out: Bytes, time: number) => voi
   return (out, time) => {
     if (time !== lastTime) {
       const start = Math.floor(time / 1000) * 1000;
-      if (start !== lastSecond) second = toPiece(before + new Date(start).toISOString().slice(0, -1));
+      if (start !== lastSecond) second = toPiece(before + new Date(start).toISOString().slice(0, -1) + after);
       ms = Math.floor(time - start);
       lastSecond = start;
       lastTime = time;
     }
     out.piece(second);
-    const { array, length } = out;
+    const { array } = out;
+    const length = out.length - after.length;
     array[length - 3] = 48 + ((ms / 100) | 0);
     array[length - 2] = 48 + (((ms / 10) | 0) % 10);
     array[length - 1] = 48 + (ms % 10);
+  };
+}
+
+/** Makes a writer of the time in epoch milliseconds. */
+export function createEpochTime(): (out: Bytes, time: number) => void {
+  let lastTime = Number.NaN;
+  let digits: Piece;
+  return (out, time) => {
+    if (time !== lastTime) [lastTime, digits] = [time, toPiece(`${time}`)];
+    out.piece(digits);
   };
 }
 

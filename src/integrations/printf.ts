@@ -1,16 +1,9 @@
-import { Bytes } from "../formats/bytes/bytes.js";
-import { writeJson } from "../formats/json/value.js";
+import { jsonOf } from "../formats/json/value.js";
 import { isError, isObject } from "../values/kinds.js";
 import { messageOf } from "../values/thrown.js";
 
-function asJson(value: unknown): string {
-  const out = new Bytes();
-  writeJson(out, value);
-  return out.toString();
-}
-
 const asText = (value: unknown): string =>
-  isObject(value) && !isError(value) ? asJson(value) : messageOf(value);
+  isObject(value) && !isError(value) ? jsonOf(value) : messageOf(value);
 
 const asNumber = (value: unknown, round: (value: number) => number): string =>
   typeof value === "bigint"
@@ -26,7 +19,7 @@ export function printf(template: string, args: readonly unknown[]): [text: strin
     if (rest.length === 0) return found;
     const value = rest.shift();
     if (code === "s" || code === "c") return code === "s" ? asText(value) : "";
-    return "dif".includes(code) ? asNumber(value, code === "i" ? Math.trunc : Number) : asJson(value);
+    return "dif".includes(code) ? asNumber(value, code === "i" ? Math.trunc : Number) : jsonOf(value);
   });
   return [text, rest];
 }

@@ -2,21 +2,26 @@ import type { Fields } from "../contract/entry.js";
 import { errorIn, messageFor, withMessageCut } from "../values/errors.js";
 import { copyFields, freeKey, read } from "../values/fields.js";
 import { isObject, kindOf } from "../values/kinds.js";
-import { messageOf, threw } from "../values/thrown.js";
+import { attempt, messageOf, threw } from "../values/thrown.js";
 import { isPlainData, unwrap } from "../values/unwrap.js";
 
-/** A one-level copy of `value` if it is a set of fields: an ordinary object, after its `toJSON`. */
-export function toFields(value: unknown): Fields | undefined {
+/** `value` if it is a set of fields, or the set that it stands for. Not a copy. */
+export function asFields(value: unknown): Fields | undefined {
   try {
     // The common case, told apart without looking at the tag.
-    if ((value as Fields).constructor === Object && isPlainData(value as Fields))
-      return copyFields(value as Fields);
+    if (isPlainData(value as object)) return Array.isArray(value) ? undefined : (value as Fields);
     const shown = isObject(value) && unwrap(value);
-    if (isObject(shown) && kindOf(shown) === "Object") return copyFields(shown);
+    if (isObject(shown) && kindOf(shown) === "Object") return shown as Fields;
   } catch {
     // Null or unreadable: the caller keeps it as a value, and formats mark it.
   }
   return undefined;
+}
+
+/** A one-level copy of `value` if it is a set of fields: an ordinary object, after its `toJSON`. */
+export function toFields(value: unknown): Fields | undefined {
+  const fields = asFields(value);
+  return fields && attempt(() => copyFields(fields));
 }
 
 /** Sorts the arguments of a log call into a message and fields. No argument is left out. */

@@ -2,9 +2,10 @@ import { PatchlogError } from "../checks/error.js";
 import type { Entry, Fields } from "../contract/entry.js";
 import type { Hub, Origin, Route } from "../contract/hub.js";
 import { LONG_MESSAGE } from "../values/errors.js";
+import { mergeFields } from "../values/fields.js";
 import { isObject } from "../values/kinds.js";
 import { messageOf } from "../values/thrown.js";
-import { isLazy, parseArguments, runLazy, toFields } from "./arguments.js";
+import { asFields, isLazy, parseArguments, runLazy, toFields } from "./arguments.js";
 import { ERROR, SEVERITY } from "./levels.js";
 import type { Log, LogMethod } from "./types.js";
 
@@ -96,9 +97,9 @@ export function createGetLog(hub: Hub): (name: string) => Log {
       this.at = (...args) => this.$at(this.at, ...args);
     }
 
-    #build(level: string, severity: number, msg: string, own: Fields): Entry {
+    #build(level: string, severity: number, msg: string, own: Fields | undefined): Entry {
       const context = hub.context.getStore()?.fields;
-      const fields = context || this.#bound ? { ...context, ...this.#bound, ...own } : own;
+      const fields = mergeFields([context, this.#bound, own]);
       return { time: Date.now(), level, severity, log: this.name, msg, fields, thread: hub.thread };
     }
 
@@ -110,12 +111,9 @@ export function createGetLog(hub: Hub): (name: string) => Log {
         if (hub.depth > MAX_NESTING || (hub.depth > 2 && ++hub.nested > MAX_NESTED_CALLS))
           throw new RangeError("endless recursion");
         const msg = args[0];
-        const fields =
-          typeof msg === "string" &&
-          msg.length <= LONG_MESSAGE &&
-          args.length < 3 &&
-          (args.length < 2 ? {} : toFields(args[1]));
-        if (fields) route.send(this.#build(level, severity, msg, fields), undefined, origin);
+        const isMessage = typeof msg === "string" && msg.length <= LONG_MESSAGE;
+        const own = isMessage && args.length === 2 ? asFields(args[1]) : undefined;
+        if (isMessage && (own || args.length === 1)) this.#send(route, level, severity, origin, msg, own);
         else this.#sendAny(route, level, severity, origin, ...args);
       } catch (error) {
         // Each step guards itself, so all that is left to fail is the stack.
@@ -123,6 +121,18 @@ export function createGetLog(hub: Hub): (name: string) => Log {
       } finally {
         hub.depth--;
       }
+    }
+
+    #send(
+      route: Route,
+      level: string,
+      severity: number,
+      origin: Origin | undefined,
+      msg: string,
+      own?: Fields,
+    ): void {
+      if (route.write) route.write(this.name, level, severity, msg, own, this.#bound, origin);
+      else route.send(this.#build(level, severity, msg, own), undefined, origin);
     }
 
     /** Every form of arguments. Apart from `#emit`, where its closures would cost the common form an allocation. */
@@ -133,10 +143,15 @@ export function createGetLog(hub: Hub): (name: string) => Log {
       origin: Origin | undefined,
       ...args: unknown[]
     ): void {
+      if (!args.some(isLazy)) {
+        const [msg, own] = parseArguments(args);
+        this.#send(route, level, severity, origin, msg, own);
+        return;
+      }
       const from = (list: unknown[]): Entry => this.#build(level, severity, ...parseArguments(list));
       const entry = from(args.map((arg, index) => (isLazy(arg, index) ? undefined : arg)));
       const complete = (): Entry => ({ ...from(runLazy(args)), time: entry.time });
-      route.send(entry, args.some(isLazy) ? complete : undefined, origin);
+      route.send(entry, complete, origin);
     }
 
     $at(origin: Origin | undefined, level: string, ...args: unknown[]): void {
@@ -166,10 +181,8 @@ export function createGetLog(hub: Hub): (name: string) => Log {
     }
 
     with(fields: object): Log {
-      return new NamedLog(this.#cell, {
-        ...this.#bound,
-        ...(toFields(fields) ?? parseArguments(["", fields])[1]),
-      });
+      const added = toFields(fields) ?? parseArguments(["", fields])[1];
+      return new NamedLog(this.#cell, this.#bound ? mergeFields([this.#bound, added]) : added);
     }
 
     scope<T>(name: string, fn: () => T, origin: Origin = this.scope): T {

@@ -1,9 +1,11 @@
 // The path of one entry, top to bottom.
 
-import type { Entry, Site } from "../contract/entry.js";
-import type { Cached, Origin, Route } from "../contract/hub.js";
-import type { Filter } from "../contract/parts.js";
+import type { Entry, Fields, Site } from "../contract/entry.js";
+import type { Cached, Hub, Origin, Route } from "../contract/hub.js";
+import type { Filter, FilterInput } from "../contract/parts.js";
 import { noteStack } from "../log/cache.js";
+import { LayeredEntry, plain, takesLayers } from "../log/layers.js";
+import { copyFields, mergeFields } from "../values/fields.js";
 import type { Failures } from "./failures.js";
 import type { ResolvedRoute, Target } from "./resolve.js";
 import { parseSite } from "./site.js";
@@ -12,6 +14,7 @@ import type { AppenderPart } from "./wiring.js";
 
 /** What routes need from their manager. */
 export interface RouteHost {
+  readonly hub: Hub;
   readonly failures: Failures;
   readonly levels: ReadonlyMap<string, number>;
   readonly fallback: AppenderPart;
@@ -32,20 +35,42 @@ export class LiveRoute implements Route {
     this.#host = host;
   }
 
-  send(early: Entry, complete?: () => Entry, origin?: Origin): void {
-    let entry = this.#inherit(early);
-    if (this.resolved.filters.length > 0 && !this.#passes(entry)) return;
-    if (complete) entry = this.#inherit(complete());
-    if (typeof origin === "object") entry = withSite(entry, origin);
-    else if (origin && this.resolved.site) entry = this.#locate(entry, noteStack(origin));
-    this.deliver(entry);
+  /** Takes a call. Its fields stay in their layers for as long as only built-in parts see them. */
+  write(
+    log: string,
+    level: string,
+    severity: number,
+    msg: string,
+    own: Fields | undefined,
+    bound: Fields | undefined,
+    origin: Origin | undefined,
+  ): void {
+    const { fields, filters, targets } = this.resolved;
+    const { context, thread } = this.#host.hub;
+    // Several formats would each run the caller's getters.
+    const layers = [
+      fields,
+      context.getStore()?.fields,
+      bound,
+      own && targets.length > 1 ? copyFields(own) : own,
+    ];
+    const site = typeof origin === "object" ? origin : undefined;
+    const entry = new LayeredEntry({ time: Date.now(), level, severity, log, msg, thread, site }, layers);
+    if (filters.length > 0 && !this.#passes(entry)) return;
+    this.deliver(site || !this.resolved.site ? entry : this.#locate(plain(entry), origin));
   }
 
-  /** Sends an entry that was made earlier or elsewhere. */
+  /** Takes a plain entry: one with lazy arguments, or from another thread or an older copy of patchlog. */
+  send(early: Entry, complete?: () => Entry, origin?: Origin): void {
+    const entry = this.#inherit(early);
+    if (this.#passes(entry)) this.deliver(this.#locate(complete ? this.#inherit(complete()) : entry, origin));
+  }
+
+  /** Takes an entry from the startup cache. */
   replay({ entry, eager, trace }: Cached): void {
     if (entry.severity < this.min || !this.#passes(this.#inherit(eager))) return;
-    const whole = this.#inherit(entry);
-    this.deliver(trace && this.resolved.site ? this.#locate(whole, trace) : whole);
+    const site = trace && this.resolved.site ? parseSite(trace, this.#host.shortenPath) : undefined;
+    this.deliver(this.#locate(this.#inherit(entry), site));
   }
 
   /** Runs the modifiers, and offers the result to each target. */
@@ -66,29 +91,39 @@ export class LiveRoute implements Route {
 
   #inherit(entry: Entry): Entry {
     const { fields } = this.resolved;
-    return fields ? { ...entry, fields: { ...fields, ...entry.fields } } : entry;
+    return fields ? { ...entry, fields: mergeFields([fields, entry.fields]) } : entry;
   }
 
-  #passes({ time, level, severity, log, fields, thread }: Entry): boolean {
-    const input = { time, level, severity, log, fields, thread };
+  #passes(entry: Entry): boolean {
     const writeNote = (note: Entry): void => this.#host.liveRoute(note.log).deliver(note);
-    return this.resolved.filters.every((part) =>
-      runFilter(this.#host.failures, part, part.run, input, writeNote),
-    );
+    return this.resolved.filters.every((part) => {
+      const input = takesLayers(part.run) ? entry : filterInputOf(entry);
+      return runFilter(this.#host.failures, part, part.run, input, writeNote);
+    });
   }
 
-  #locate(entry: Entry, trace: { stack?: string }): Entry {
-    const site = parseSite(trace, this.#host.shortenPath);
+  #locate(entry: Entry, origin: Origin | undefined): Entry {
+    if (typeof origin !== "function") return origin ? withSite(entry, origin) : entry;
+    const site = this.resolved.site ? parseSite(noteStack(origin), this.#host.shortenPath) : undefined;
     return site ? withSite(entry, site) : entry;
   }
 
   #takes({ appender, min }: Target, entry: Entry): boolean {
-    return entry.severity >= min && (!appender.filter || this.#passesOwn(appender, entry));
+    return (
+      entry.severity >= min &&
+      (!appender.filter || this.#passesOwn(appender, appender.filter as Filter, entry))
+    );
   }
 
-  #passesOwn(appender: AppenderPart, entry: Entry): boolean {
+  #passesOwn(appender: AppenderPart, filter: Filter, entry: Entry): boolean {
     const writeNote = (note: Entry): void => appender.ledger.forward(appender.name, note);
-    return runFilter(this.#host.failures, appender, appender.filter as Filter, entry, writeNote);
+    return runFilter(
+      this.#host.failures,
+      appender,
+      filter,
+      takesLayers(filter) ? entry : plain(entry),
+      writeNote,
+    );
   }
 
   /** For targets that lead to others, by `otherwise` or because they are shut down. No appender is asked twice. */
@@ -123,6 +158,15 @@ export function writeTo(host: RouteHost, appender: AppenderPart, original: Entry
   }
   appender.ledger.write(appender.output, entry);
 }
+
+const filterInputOf = ({ time, level, severity, log, fields, thread }: Entry): FilterInput => ({
+  time,
+  level,
+  severity,
+  log,
+  fields,
+  thread,
+});
 
 /** Spelt out, which is several times as fast as a spread that adds a key. */
 function withSite({ time, level, severity, log, msg, fields, thread }: Entry, site: Site): Entry {

@@ -1,6 +1,7 @@
 import type { Entry } from "../contract/entry.js";
 import type { Context, Hub } from "../contract/hub.js";
-import { type BuiltInOutput, type Ledger, type Output, TRAITS } from "../contract/parts.js";
+import { type BuiltInOutput, type Ledger, type Output, traitsOf } from "../contract/parts.js";
+import { LayeredEntry, plain } from "../log/layers.js";
 import { isThenable } from "../values/kinds.js";
 import type { Failures } from "./failures.js";
 
@@ -42,10 +43,11 @@ export class AppenderLedger implements Ledger {
   write(output: Output, entry: Entry): void {
     this.written++;
     try {
-      if (typeof output !== "function" && (output as BuiltInOutput)[TRAITS])
-        (output as BuiltInOutput).write(entry, this);
-      else if (this.#async) this.#writeTraced(output, entry);
-      else this.#call(output, entry);
+      const traits = typeof output === "function" ? undefined : traitsOf(output);
+      if (traits)
+        (output as BuiltInOutput).write(traits.entryClass === LayeredEntry ? entry : plain(entry), this);
+      else if (this.#async) this.#writeTraced(output, plain(entry));
+      else this.#call(output, plain(entry));
     } catch (error) {
       // Not through `drop`: after a stack overflow there may be no room for a call.
       this.written--;

@@ -9,6 +9,7 @@ import {
 } from "../checks/options.js";
 import { createHub } from "../log/hub.js";
 import { createGetLog } from "../log/log.js";
+import { mergeFields } from "../values/fields.js";
 import { explain } from "./explain.js";
 import { checkFields, createHandle, selectLogs } from "./fluent.js";
 import { DEFAULT_DEADLINE_MS } from "./outputs.js";
@@ -85,7 +86,8 @@ export function createCoreManager(router: Router): CoreManager {
     defineLevel: (name, severity) => registerLevel(router, name, severity),
     withContext(fields, fn) {
       const outer = hub.context.getStore();
-      const context = { ...outer, fields: { ...outer?.fields, ...checkFields("withContext()", fields) } };
+      const added = checkFields("withContext()", fields);
+      const context = outer ? { ...outer, fields: mergeFields([outer.fields, added]) } : { fields: added };
       return hub.context.run(context, checkFunction("The second argument of withContext()", fn));
     },
     setStartup(options) {

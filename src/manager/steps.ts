@@ -1,4 +1,5 @@
 // Runs the application's filters and modifiers so that one that fails costs no entry and leaks nothing.
+
 import { describe } from "../checks/wording.js";
 import type { Entry } from "../contract/entry.js";
 import {
@@ -9,6 +10,7 @@ import {
   STOP,
   TRAITS,
 } from "../contract/parts.js";
+import { plain, takesLayers } from "../log/layers.js";
 import { isObject, isThenable } from "../values/kinds.js";
 import type { Failures } from "./failures.js";
 import type { Part } from "./wiring.js";
@@ -65,10 +67,13 @@ export function runModifier(
   failures: Failures,
   owner: Part,
   modifier: Modifier,
-  entry: Entry,
+  given: Entry,
   levels: ReadonlyMap<string, number>,
 ): Entry | undefined {
+  const isOurs = takesLayers(modifier);
+  const entry = isOurs ? given : plain(given);
   try {
+    if (isOurs) return modifier(entry) as Entry;
     const result: unknown = modifier(entry) ?? entry;
     if (result === STOP) return undefined;
     if (result === entry) return entry;
@@ -83,6 +88,6 @@ export function runModifier(
     return severity === false || severity === undefined ? result : { ...result, severity };
   } catch (error) {
     failures.failed("MODIFIER_FAILED", nameOf("modifier", owner), error);
-    return { ...entry, msg: WITHHELD, fields: {} };
+    return { ...plain(entry), msg: WITHHELD, fields: {} };
   }
 }

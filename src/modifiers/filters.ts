@@ -1,6 +1,8 @@
 // The filters that need no memory of earlier entries.
+
 import { checkBoolean, checkInteger, checkOptions, expect, fail, failPattern } from "../checks/options.js";
 import type { Filter } from "../contract/parts.js";
+import { takingLayers } from "../log/layers.js";
 import { parseSelection } from "../rules/selection.js";
 import { messageOf } from "../values/thrown.js";
 
@@ -23,7 +25,7 @@ export function byField(key: string, values: string | readonly string[]): Filter
 export function byThread(...threads: (number | readonly number[])[]): Filter {
   const ids = new Set(threads.flat().map((id) => checkInteger("Each thread of byThread()", id, 0)));
   if (ids.size === 0) fail("byThread() needs a thread id. The main thread is 0.");
-  return ({ thread }) => ids.has(thread);
+  return takingLayers<Filter>(({ thread }) => ids.has(thread));
 }
 
 const DAY_SECONDS = 86_400;
@@ -46,11 +48,11 @@ export function byTimeOfDay(from: string, to: string, options?: { utc?: boolean 
   const { utc = false } = checkOptions("byTimeOfDay()", options, ["utc"]);
   checkBoolean("The utc of byTimeOfDay()", utc);
   if (start === end) fail(`byTimeOfDay() would pass nothing: it starts and ends at ${from}.`);
-  return ({ time }) => {
+  return takingLayers<Filter>(({ time }) => {
     const clock = time / 1000 - (utc ? 0 : new Date(time).getTimezoneOffset() * 60);
     const now = ((clock % DAY_SECONDS) + DAY_SECONDS) % DAY_SECONDS;
     return start < end ? now >= start && now < end : now >= start || now < end;
-  };
+  });
 }
 
 /** A filter that passes a random share of entries: `sample(0.1)` passes about one in ten. */
@@ -61,5 +63,5 @@ export function sample(rate: number): Filter {
     "a number from 0 to 1",
     rate,
   );
-  return () => Math.random() < rate;
+  return takingLayers<Filter>(() => Math.random() < rate);
 }

@@ -1,7 +1,8 @@
 import { checkInteger, LONGEST_TIMER } from "../checks/options.js";
 import type { Entry } from "../contract/entry.js";
-import { type Filter, type FilterInput, TRAITS } from "../contract/parts.js";
+import type { Filter, FilterInput } from "../contract/parts.js";
 import { sharedHub } from "../log/hub.js";
+import { takingLayers } from "../log/layers.js";
 import { countEntries, createNote } from "../log/note.js";
 import { atExit, idleTimer } from "../process/exit.js";
 
@@ -90,5 +91,5 @@ export function rateLimit(entries: number, ms = 1000): Filter {
     if (!cancel) reportLater(period.start + ms - time);
     return false;
   };
-  return Object.assign(filter, { [TRAITS]: { flush } });
+  return takingLayers(filter, { flush });
 }

@@ -30,12 +30,13 @@ export class Copier {
   /** Counts down roughly as the written form would grow, which bounds graphs whose shared parts multiply. */
   #room: number;
   readonly #maxItems: number;
-  readonly #ancestors: object[] = [];
+  readonly #ancestors: object[];
   /** Whether objects share their room. That reads values more than once, so it waits for a first try to fail. */
   #sharing = false;
 
-  /** A list of more than `maxItems` is cut too, with a marker that gives its length. */
-  constructor(room: number, maxItems = Infinity) {
+  /** A list of more than `maxItems` is cut too, with a marker that gives its length. The values stand inside `ancestors`. */
+  constructor(room: number, maxItems = Infinity, ancestors: readonly object[] = []) {
+    this.#ancestors = [...ancestors];
     this.#room = Math.floor(room);
     this.#maxItems = maxItems;
   }

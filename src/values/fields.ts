@@ -21,15 +21,7 @@ export function put(owner: object, key: string, value: unknown, enumerable = tru
 }
 
 /** A one-level copy. A throwing getter spoils its own value only. */
-export function copyFields(source: object): Fields {
-  try {
-    return { ...source };
-  } catch {
-    const fields: Fields = {};
-    for (const key of Object.keys(source)) put(fields, key, read(source, key));
-    return fields;
-  }
-}
+export const copyFields = (source: object): Fields => mergeFields([source]);
 
 /** `key`, with as many `_` in front as it takes to be new to `fields`. */
 export const freeKey = (fields: object, key: string): string =>
@@ -38,3 +30,25 @@ export const freeKey = (fields: object, key: string): string =>
 /** Whether a key and its value are left out: a `toJSON` method must not run a second time on a copy. */
 export const isMethod = (key: string, value: unknown): boolean =>
   key === "toJSON" && typeof value === "function";
+
+/** The keys and positions that lead to a value. */
+export type Trail = (string | number)[];
+
+/** A new object with the fields of all the layers, of which the later win. A throwing getter spoils its own value only. */
+export function mergeFields(layers: readonly (object | undefined)[]): Fields {
+  const merged: Fields = {};
+  for (const layer of layers) {
+    if (!layer) continue;
+    try {
+      // Several times as fast as a spread of each. But it assigns, which for this key would set the prototype.
+      if (!Object.hasOwn(layer, "__proto__")) {
+        Object.assign(merged, layer);
+        continue;
+      }
+    } catch {
+      // A getter threw, or the key is read-only on a frozen Object.prototype.
+    }
+    for (const key of Object.keys(layer)) put(merged, key, read(layer, key));
+  }
+  return merged;
+}

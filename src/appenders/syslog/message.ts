@@ -1,8 +1,7 @@
 // An entry as an RFC 5424 message. Logged text is escaped, so it can end neither a value nor the message.
 
 import type { Entry } from "../../contract/entry.js";
-import { Bytes } from "../../formats/bytes/bytes.js";
-import { writeJson } from "../../formats/json/value.js";
+import { jsonOf } from "../../formats/json/value.js";
 import { ERROR, FATAL, INFO, NOTICE, WARN } from "../../log/levels.js";
 import { escapeControls } from "../../values/escape.js";
 import { TRUNCATED } from "../../values/limits.js";
@@ -39,15 +38,10 @@ function fit(text: string, room: number, escaped: (text: string) => string): str
   }
 }
 
-const scratch = new Bytes();
-
 /** A value of a snapshot, as in JSON but with no quotes around a string. */
 function valueText(value: unknown): string {
   if (typeof value === "string") return value;
-  scratch.clear();
-  scratch.beginEntry();
-  writeJson(scratch, value);
-  const json = scratch.toString();
+  const json = jsonOf(value);
   return json.startsWith('"') ? JSON.parse(json) : json;
 }
 

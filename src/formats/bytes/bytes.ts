@@ -1,4 +1,9 @@
 // A reusable buffer that formats write UTF-8 into, so that an entry makes no intermediate strings.
+
+import type { Fields } from "../../contract/entry.js";
+import type { Censor } from "../../log/layers.js";
+import { errorFields } from "../../values/errors.js";
+import type { Trail } from "../../values/fields.js";
 import { MAX_ENTRY_BYTES } from "../../values/limits.js";
 import { decode, encodeInto } from "./utf8.js";
 
@@ -13,17 +18,30 @@ const INITIAL_BYTES = 4096;
 const RETAINED_BYTES = 256 * 1024;
 
 export class Bytes {
-  array: Uint8Array = new Uint8Array(INITIAL_BYTES);
-  view: DataView = new DataView(this.array.buffer);
+  array: Uint8Array;
+  view: DataView;
   length = 0;
   /** The position past which values are cut. */
   limit = MAX_ENTRY_BYTES;
   /** The objects being written, outermost first. */
   readonly ancestors: object[] = [];
+  /** The redaction to apply to what is being written, and the keys that lead there. */
+  censor: Censor | undefined = undefined;
+  readonly trail: Trail = [];
+  /** How the format at work shows an error. */
+  errorFields: (error: object) => Fields = errorFields;
+
+  constructor(size = INITIAL_BYTES) {
+    this.array = new Uint8Array(size);
+    this.view = new DataView(this.array.buffer);
+  }
 
   /** Sets the size limit for an entry that starts here. */
   beginEntry(maxBytes = MAX_ENTRY_BYTES): void {
     this.limit = this.length + maxBytes + 1;
+    this.censor = undefined;
+    // Only a stack overflow leaves any.
+    if (this.trail.length > 0) this.trail.length = 0;
   }
 
   /** Whether the limit has been reached. Writers then cut what is left short, only to come to an end. */

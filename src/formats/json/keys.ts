@@ -1,21 +1,23 @@
 // The keys of JSON objects, each encoded once.
-import { TRUNCATED } from "../../values/limits.js";
+import type { Censor, Verdict } from "../../log/layers.js";
 import { type Piece, toPiece } from "../bytes/bytes.js";
 import { quote } from "../bytes/strings.js";
-
-/** The keys of a JSON line that are not fields. */
-export const RESERVED: readonly string[] = ["time", "level", "logger", "msg", "site", "thread"];
 
 const LONGEST_CACHED = 64;
 
 export interface Key {
   readonly text: string;
-  /** `,"key":`. Missing for a key that needs care: one that is long, or has a meaning of its own. */
+  /** `,"key":`. Missing for a key that needs care: one that is long, or `toJSON`. */
   readonly piece: Piece | undefined;
   /** The key that came after this one last time. */
   next: Key | undefined;
   /** The first key inside its value last time. */
   inner: Key | undefined;
+  /** Who was last asked about it, and the answers. */
+  censor: object | undefined;
+  verdict: Verdict;
+  line: object | undefined;
+  isOwn: boolean;
 }
 
 export const createKey = (text: string, piece?: Piece): Key => ({
@@ -23,11 +25,14 @@ export const createKey = (text: string, piece?: Piece): Key => ({
   piece,
   next: undefined,
   inner: undefined,
+  censor: undefined,
+  verdict: "keep",
+  line: undefined,
+  isOwn: false,
 });
 
 const MAX_KNOWN = 4096;
 const known = new Map<string, Key>();
-const LONG_KEY = createKey("");
 
 function learn(text: string): Key {
   if (known.size >= MAX_KNOWN) {
@@ -35,8 +40,7 @@ function learn(text: string): Key {
     for (const key of known.values()) key.next = key.inner = undefined;
     known.clear();
   }
-  const special = RESERVED.includes(text) || text === "toJSON" || text === TRUNCATED;
-  const key = createKey(text, special ? undefined : toPiece(`,${quote(text)}:`));
+  const key = createKey(text, text === "toJSON" ? undefined : toPiece(`,${quote(text)}:`));
   known.set(text, key);
   return key;
 }
@@ -44,5 +48,22 @@ function learn(text: string): Key {
 /** Entries repeat their shapes, so a guess from last time is nearly always right, and saves the look-up. */
 export function keyFor(text: string, guess: Key | undefined): Key {
   if (guess !== undefined && guess.text === text) return guess;
-  return text.length > LONGEST_CACHED ? LONG_KEY : (known.get(text) ?? learn(text));
+  return text.length > LONGEST_CACHED ? createKey(text) : (known.get(text) ?? learn(text));
+}
+
+export function verdictOn(key: Key, censor: Censor): Verdict {
+  if (key.censor !== censor) {
+    key.verdict = censor.verdictOn(key.text);
+    key.censor = censor;
+  }
+  return key.verdict;
+}
+
+/** Whether a line gives this key a meaning of its own. */
+export function isOwnKey(key: Key, line: { has(key: string): boolean }): boolean {
+  if (key.line !== line) {
+    key.isOwn = line.has(key.text);
+    key.line = line;
+  }
+  return key.isOwn;
 }

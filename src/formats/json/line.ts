@@ -1,47 +1,144 @@
-import type { Entry, Site } from "../../contract/entry.js";
-import { type Bytes, type Piece, toPiece } from "../bytes/bytes.js";
+// The one encoder of JSON lines. All that is the same from entry to entry is encoded once.
+
+import type { Entry, Fields, Site } from "../../contract/entry.js";
+import type { Censor, Layers } from "../../log/layers.js";
+import { areApart, isInLayers, type LayeredEntry, plain } from "../../log/layers.js";
+import { errorFields } from "../../values/errors.js";
+import { escapeControls } from "../../values/escape.js";
+import type { Piece } from "../bytes/bytes.js";
+import { type Bytes, toPiece } from "../bytes/bytes.js";
 import { quote } from "../bytes/strings.js";
+import type { Encode } from "../fit.js";
 import { memoizeHead } from "../memo.js";
 import { shorten } from "../names.js";
-import { createIsoTime } from "../time.js";
+import { createEpochTime, createIsoTime } from "../time.js";
+import type { Key } from "./keys.js";
 import { createKey } from "./keys.js";
 import { writeMessage } from "./messages.js";
-import { writeJson, writeKey, writeMembers } from "./value.js";
+import type { Shape } from "./shape.js";
+import { ISO_TIME, MESSAGE, ownKeysOf } from "./shape.js";
+import { writeMembers } from "./value.js";
 
-const writeTime = createIsoTime('{"time":"');
+const [OPEN, LINE_END] = [0x7b, toPiece("}\n")];
 
-/** From the end of the time to the start of the message. As a key, it remembers the shape of its log's fields. */
-const headFor = memoizeHead((level, log) =>
-  createKey("", toPiece(`Z","level":${quote(shorten(level))},"logger":${quote(shorten(log))},"msg":"`)),
-);
-
-const LINE_END = toPiece("}\n");
-
-/** The build plugin's sites are constants, so each is encoded once. */
-const sitePieces = new WeakMap<Site, Piece>();
-
-function writeSite(out: Bytes, site: Site): void {
-  let piece = sitePieces.get(site);
-  if (!piece) {
-    const start = out.length;
-    writeKey(out, "site");
-    writeJson(out, site);
-    if (out.length >= out.limit) return;
-    piece = out.pieceFrom(start);
-    sitePieces.set(site, piece);
-    out.length = start;
-  }
-  out.piece(piece);
+/** The inherited fields of a log as they were last written. */
+interface Inherited {
+  readonly fields: object;
+  readonly censor: Censor | undefined;
+  /** Missing if a value is an object, and so may change. */
+  readonly piece: Piece | undefined;
 }
 
-/** One line of JSON. */
-export function encodeJson(entry: Entry, out: Bytes): void {
-  const head = headFor(entry.level, entry.log);
-  writeTime(out, entry.time);
-  out.piece(head.piece as Piece);
-  writeMessage(out, entry.msg);
-  if (entry.site) writeSite(out, entry.site);
-  if (entry.thread) out.ascii(`,"thread":${entry.thread}`);
-  writeMembers(out, entry.fields, head, "line");
-  out.piece(LINE_END);
+/** The start of the lines of one log at one level. */
+interface Head {
+  readonly beforeTime: Piece;
+  readonly time: typeof ISO_TIME | undefined;
+  readonly beforeMessage: Piece;
+  readonly hasMessage: boolean;
+  readonly afterMessage: Piece | undefined;
+  /** One for each layer of fields, to remember the keys that it had. */
+  readonly owners: Key[];
+  inherited: Inherited | undefined;
+}
+
+function compileHead(shape: Shape, { level, severity, log }: Entry): Head {
+  const texts = ["", "", ""];
+  let [part, time, hasMessage] = [0, undefined as Head["time"], false];
+  for (const [key, value] of shape.head({ level: shorten(level), severity, log: shorten(log) })) {
+    texts[part] += `,${quote(key)}:`;
+    if (value === MESSAGE) {
+      texts[part] += '"';
+      [part, hasMessage] = [2, true];
+    } else if (typeof value === "symbol") {
+      [part, time] = [1, value];
+    } else {
+      texts[part] += escapeControls(JSON.stringify(value));
+    }
+  }
+  const [beforeTime, beforeMessage, afterMessage] = texts.map(toPiece) as [Piece, Piece, Piece];
+  return {
+    beforeTime,
+    time,
+    beforeMessage,
+    hasMessage,
+    afterMessage: texts[2] ? afterMessage : undefined,
+    owners: [],
+    inherited: undefined,
+  };
+}
+
+/** Makes the encoder of a shape. It takes a `LayeredEntry` as it is. */
+export function compileShape(shape: Shape): Encode {
+  const own = ownKeysOf(shape);
+  const headFor = memoizeHead((entry) => compileHead(shape, entry));
+  const writeIsoTime = createIsoTime('"', 'Z"');
+  const writeEpochTime = createEpochTime();
+  const threadKey = shape.thread === undefined ? undefined : toPiece(`,${quote(shape.thread)}:`);
+  /** The build plugin's sites are constants, so each is encoded once. */
+  const sitePieces = new WeakMap<Site, Piece>();
+
+  const writeSite = (out: Bytes, site: Site): void => {
+    const piece = sitePieces.get(site);
+    if (piece) {
+      out.piece(piece);
+      return;
+    }
+    const start = out.length;
+    writeMembers(out, shape.site(site));
+    if (!out.isFull) sitePieces.set(site, out.pieceFrom(start));
+  };
+
+  const writeLayer = (out: Bytes, head: Head, layers: Layers, index: number): void => {
+    head.owners[index] ??= createKey("");
+    writeMembers(out, layers[index] as object, head.owners[index], own, layers);
+  };
+
+  const writeInherited = (out: Bytes, head: Head, layers: Layers, fields: Fields): void => {
+    const { censor, length: start } = out;
+    const isKnown = head.inherited?.fields === fields && head.inherited.censor === censor;
+    if (isKnown && head.inherited?.piece) {
+      out.piece(head.inherited.piece);
+      return;
+    }
+    writeLayer(out, head, layers, 0);
+    if (isKnown || out.isFull) return;
+    // The name that a clashing key gets depends on the other layers.
+    const isFixed = Object.entries(fields).every(([key, value]) => Object(value) !== value && !own.has(key));
+    head.inherited = { fields, censor, piece: isFixed ? out.pieceFrom(start) : undefined };
+  };
+
+  const writeLayers = (out: Bytes, head: Head, { layers, censor, censored }: LayeredEntry): void => {
+    for (let index = 0; index < layers.length; index++) {
+      const layer = layers[index];
+      if (!layer) continue;
+      out.censor = index < censored ? censor : undefined;
+      if (index === 0) writeInherited(out, head, layers, layer);
+      else writeLayer(out, head, layers, index);
+    }
+  };
+
+  return (given, out) => {
+    const layered = isInLayers(given) && areApart(given.layers) ? given : undefined;
+    const entry = layered ?? plain(given);
+    const head = headFor(entry);
+    const start = out.length;
+    out.errorFields = shape.errorFields ?? errorFields;
+    out.piece(head.beforeTime);
+    if (head.time === ISO_TIME) writeIsoTime(out, entry.time);
+    else if (head.time) writeEpochTime(out, entry.time);
+    out.piece(head.beforeMessage);
+    if (head.hasMessage) writeMessage(out, layered?.censor ? layered.censor.text(entry.msg) : entry.msg);
+    if (head.afterMessage) out.piece(head.afterMessage);
+    if (entry.site) writeSite(out, entry.site);
+    if (entry.thread && threadKey) {
+      out.piece(threadKey);
+      out.number(entry.thread);
+    }
+    if (layered) writeLayers(out, head, layered);
+    else writeLayer(out, head, [entry.fields], 0);
+    // Every member has a comma in front, and the first of those becomes the brace.
+    if (out.length === start) out.byte(OPEN);
+    else out.array[start] = OPEN;
+    out.piece(LINE_END);
+  };
 }

@@ -1,16 +1,18 @@
-// Any value as JSON. Whatever the value does, what is written is well formed and within the limit.
+// Any value as JSON. Whatever the value does, what is written is well formed, and ends soon after the limit.
 
 import type { Fields } from "../../contract/entry.js";
-import { errorFields } from "../../values/errors.js";
-import { freeKey, isMethod } from "../../values/fields.js";
+import type { Censor, Layers, Verdict } from "../../log/layers.js";
+import { Copier } from "../../values/copier.js";
+import { isMethod } from "../../values/fields.js";
 import { isObject, kindOf } from "../../values/kinds.js";
-import { CIRCULAR, MAX_DEPTH, TOO_DEEP, TRUNCATED } from "../../values/limits.js";
+import { CIRCULAR, MAX_DEPTH, MAX_ENTRY_BYTES, REDACTED, TOO_DEEP } from "../../values/limits.js";
 import { objectText, scalarText } from "../../values/scalars.js";
 import { threw } from "../../values/thrown.js";
 import { isPlainData, unwrap } from "../../values/unwrap.js";
-import { type Bytes, toPiece } from "../bytes/bytes.js";
+import { Bytes, toPiece } from "../bytes/bytes.js";
 import { writeQuoted } from "../bytes/strings.js";
-import { createKey, type Key, keyFor, RESERVED } from "./keys.js";
+import type { Key } from "./keys.js";
+import { createKey, isOwnKey, keyFor, verdictOn } from "./keys.js";
 
 const [COMMA, COLON, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [0x2c, 0x3a, 0x5b, 0x5d, 0x7b, 0x7d];
 
@@ -19,36 +21,42 @@ const [TRUE, FALSE] = [toPiece("true"), toPiece("false")];
 /** Stands for a value under no key, so that the shape inside it can be guessed too. */
 const NO_KEY = createKey("");
 
-/** Writes `,"key":`. False, with nothing written, if the key does not fit: a cut key could repeat another. */
-export function writeKey(out: Bytes, key: string): boolean {
-  const start = out.length;
+/** The keys to which a line gives a meaning of its own, and what it does with a field of that name. */
+export interface OwnKeys {
+  has(key: string): boolean;
+  /** `value` is redacted already, and `layers` are all the fields of the entry. */
+  write(out: Bytes, key: string, value: unknown, layers: Layers): void;
+}
+
+/** Writes `,"key":`. */
+export function writeKey(out: Bytes, key: string): void {
   out.byte(COMMA);
   writeQuoted(out, key);
   out.byte(COLON);
-  if (out.length <= out.limit) return true;
-  out.length = out.limit = start;
-  return false;
 }
 
 /** Items are written with a comma in front of each. The first comma then becomes the opening bracket. */
-function enclose(out: Bytes, start: number, open: number, close: number): void {
+export function enclose(out: Bytes, start: number, open = OPEN_OBJECT, close = CLOSE_OBJECT): void {
   if (out.length === start) out.byte(open);
   else out.array[start] = open;
   out.byte(close);
 }
 
-/** Where an object stands: inside a value, or as the fields of a line, among its own keys. */
-export type Place = "nested" | "line";
-
 /** Writes each property with a comma in front. `owner` is the key of the object itself. */
-export function writeMembers(out: Bytes, object: object, owner: Key, place: Place): void {
+export function writeMembers(
+  out: Bytes,
+  object: object,
+  owner = NO_KEY,
+  own?: OwnKeys,
+  layers?: Layers,
+): void {
+  const { censor } = out;
   let previous: Key | undefined;
-  // The marker of an earlier cut, as in a snapshot, stands for this one too.
-  let marked = false;
   // `for…in`, with these very checks, is the one loop in which V8 reads values without looking their keys up.
   for (const text in object) {
     // biome-ignore lint/suspicious/noPrototypeBuiltins: V8 optimises this call away here, and not Object.hasOwn
     if (!Object.prototype.hasOwnProperty.call(object, text)) continue;
+    if (out.isFull) return;
     let value: unknown;
     try {
       value = (object as Fields)[text];
@@ -56,41 +64,66 @@ export function writeMembers(out: Bytes, object: object, owner: Key, place: Plac
       value = threw(error);
     }
     const key = keyFor(text, previous ? previous.next : owner.inner);
-    if (previous) previous.next = key;
-    else owner.inner = key;
-    previous = key;
+    // A long key is not remembered, as it could be any size.
+    if (key.piece) {
+      if (previous) previous.next = key;
+      else owner.inner = key;
+      previous = key;
+    }
 
-    let fits = !out.isFull;
     if (value === undefined || (!key.piece && isMethod(text, value))) {
       // Skipping takes time too, so it counts against the limit.
       out.limit--;
-      if (fits) continue;
-    } else if (fits && key.piece) {
-      out.piece(key.piece);
-    } else if (fits) {
-      fits = writeKey(out, place === "line" && RESERVED.includes(text) ? freeKey(object, text) : text);
-      marked ||= fits && text === TRUNCATED;
+    } else if (own && isOwnKey(key, own)) {
+      out.censor = undefined;
+      own.write(out, text, censor ? censoredCopy(out, censor, key, value) : value, layers as Layers);
+      out.censor = censor;
+    } else {
+      if (key.piece) out.piece(key.piece);
+      else writeKey(out, text);
+      if (censor) writeCensored(out, censor, verdictOn(key, censor), text, value, key);
+      else writeJson(out, value, key);
     }
-    if (!fits) {
-      if (!marked) out.ascii(`,"${TRUNCATED}":true`);
-      return;
-    }
-    writeJson(out, value, key);
   }
 }
 
-export function writeProperties(out: Bytes, object: object, owner = NO_KEY, place: Place = "nested"): void {
-  const start = out.length;
-  writeMembers(out, object, owner, place);
-  enclose(out, start, OPEN_OBJECT, CLOSE_OBJECT);
+function isHidden(out: Bytes, censor: Censor, verdict: Verdict, step: string | number): boolean {
+  if (verdict === "ask-path") return censor.hidesPath([...out.trail, step]);
+  // Nothing of this try is kept: a full entry is written anew, from its plain form.
+  if (verdict === "unusual") out.limit = 0;
+  return verdict !== "keep";
 }
 
-/** Writes the comma before an item. False, after a marker, if there is no room for the item. */
-function beginItem(out: Bytes): boolean {
-  out.byte(COMMA);
-  if (out.length < out.limit) return true;
-  out.ascii(`"${TRUNCATED}"`);
-  return false;
+const censoredCopy = (out: Bytes, censor: Censor, key: Key, value: unknown): unknown =>
+  isHidden(out, censor, verdictOn(key, censor), key.text) ? REDACTED : censor.copy(value, [key.text], []);
+
+/** Writes the value at one `step`, a key or a position, without its secrets. */
+function writeCensored(
+  out: Bytes,
+  censor: Censor,
+  verdict: Verdict,
+  step: string | number,
+  value: unknown,
+  owner: Key,
+): void {
+  if (verdict !== "keep" && value !== undefined && isHidden(out, censor, verdict, step)) {
+    writeQuoted(out, REDACTED);
+  } else if (typeof value === "string") {
+    if (value.length > MAX_ENTRY_BYTES) out.limit = 0;
+    else writeQuoted(out, censor.text(value));
+  } else if (isObject(value)) {
+    out.trail.push(step);
+    writeObject(out, value, owner);
+    out.trail.pop();
+  } else {
+    writeJson(out, value);
+  }
+}
+
+export function writeProperties(out: Bytes, object: object, owner = NO_KEY): void {
+  const start = out.length;
+  writeMembers(out, object, owner);
+  enclose(out, start);
 }
 
 /** Like `read`, but seeing only lists, which keeps it fast. */
@@ -103,16 +136,20 @@ function itemAt(list: ArrayLike<unknown>, index: number): unknown {
 }
 
 function writeList(out: Bytes, list: ArrayLike<unknown>, owner = NO_KEY): void {
-  const start = out.length;
-  for (let index = 0; index < list.length && beginItem(out); index++)
-    writeJson(out, itemAt(list, index), owner);
+  const { censor, length: start } = out;
+  for (let index = 0; index < list.length && !out.isFull; index++) {
+    out.byte(COMMA);
+    if (censor) writeCensored(out, censor, censor.itemVerdict, index, itemAt(list, index), owner);
+    else writeJson(out, itemAt(list, index), owner);
+  }
   enclose(out, start, OPEN_LIST, CLOSE_LIST);
 }
 
 function writeEach<T>(out: Bytes, items: Iterable<T>, write: (out: Bytes, item: T) => void): void {
   const start = out.length;
   for (const item of items) {
-    if (!beginItem(out)) break;
+    if (out.isFull) break;
+    out.byte(COMMA);
     write(out, item);
   }
   enclose(out, start, OPEN_LIST, CLOSE_LIST);
@@ -125,11 +162,11 @@ function writeByKind(out: Bytes, value: object, owner: Key): void {
   else if (kind === "Array" || kind === "Bytes") writeList(out, value as unknown[]);
   else if (kind === "Set") writeEach(out, value as Set<unknown>, writeJson);
   else if (kind === "Map") writeEach(out, value as Map<unknown, unknown>, writeList);
-  else writeProperties(out, kind === "Error" ? errorFields(value) : value, owner);
+  else writeProperties(out, kind === "Error" ? out.errorFields(value) : value, owner);
 }
 
 function writeObject(out: Bytes, value: object, owner: Key): void {
-  const { ancestors, length } = out;
+  const { ancestors, censor, length } = out;
   if (ancestors.length >= MAX_DEPTH || ancestors.includes(value)) {
     out.ascii(`"${ancestors.includes(value) ? CIRCULAR : TOO_DEEP}"`);
     return;
@@ -140,7 +177,9 @@ function writeObject(out: Bytes, value: object, owner: Key): void {
       if (Array.isArray(value)) writeList(out, value, owner);
       else writeProperties(out, value, owner);
     } else {
-      const shown = unwrap(value);
+      // Only plain data is redacted as it is written.
+      const shown = censor ? censor.copy(value, out.trail, ancestors.slice(0, -1)) : unwrap(value);
+      out.censor = undefined;
       if (isObject(shown)) writeByKind(out, shown, owner);
       else writeJson(out, shown);
     }
@@ -148,8 +187,9 @@ function writeObject(out: Bytes, value: object, owner: Key): void {
     // What was written is given up, but still counts, or failing values could take unbounded time.
     out.limit -= out.length - length;
     out.length = length;
-    writeQuoted(out, threw(error));
+    writeQuoted(out, censor ? censor.text(threw(error)) : threw(error));
   } finally {
+    out.censor = censor;
     ancestors.pop();
   }
 }
@@ -161,4 +201,15 @@ export function writeJson(out: Bytes, value: unknown, owner = NO_KEY): void {
   else if (value === null || value === undefined) out.ascii("null");
   else if (typeof value === "object") writeObject(out, value, owner);
   else writeQuoted(out, scalarText(value));
+}
+
+/** A value as JSON text. One that is too large is written from a copy, which marks what it left out. */
+export function jsonOf(value: unknown): string {
+  const out = new Bytes(256);
+  writeJson(out, value);
+  if (!out.isFull) return out.toString();
+  out.clear();
+  out.limit = Infinity;
+  writeJson(out, new Copier(MAX_ENTRY_BYTES).value(value));
+  return out.toString();
 }

@@ -7,10 +7,10 @@ import { shorten } from "../names.js";
 import { createIsoTime } from "../time.js";
 import { type Blocks, safeEntry, writeBlocks, writePairs } from "./fields.js";
 
-const writeTime = createIsoTime("");
+const writeTime = createIsoTime("", "Z");
 
-const head = memoizeHead((level, log) =>
-  toPiece(escapeControls(`Z ${shorten(level).toUpperCase().padEnd(5)} ${shorten(log)}`)),
+const head = memoizeHead(({ level, log }) =>
+  toPiece(escapeControls(` ${shorten(level).toUpperCase().padEnd(5)} ${shorten(log)}`)),
 );
 
 /** `2026-01-02T03:04:05.678Z INFO  a.b hi pool=4`, then the thread if it is not 0, and the site if there is one. */
@@ -18,7 +18,7 @@ export function encodeText(entry: Entry, out: Bytes): void {
   const { msg, fields, thread, site } = safeEntry(entry);
   const blocks: Blocks = [];
   writeTime(out, entry.time);
-  out.piece(head(entry.level, entry.log));
+  out.piece(head(entry));
   if (msg) {
     out.byte(0x20);
     writeBlock(out, msg);

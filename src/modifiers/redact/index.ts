@@ -1,6 +1,7 @@
 import { checkBoolean, checkOptions, expect, fail } from "../../checks/options.js";
 import { describe } from "../../checks/wording.js";
 import type { Modifier } from "../../contract/parts.js";
+import { takingLayers, withCensor } from "../../log/layers.js";
 import { messageOf } from "../../values/thrown.js";
 import { SecretKeys } from "./keys.js";
 import { Redactor } from "./redactor.js";
@@ -45,5 +46,5 @@ export function redact(options?: RedactOptions): Modifier {
   if (!defaults && names.length + expressions.length === 0)
     fail("redact() would hide nothing. Give it keys or patterns, or no options for the usual secrets.");
   const redactor = new Redactor(secret, expressions);
-  return (entry) => redactor.entry(entry);
+  return takingLayers<Modifier>((entry) => withCensor(entry, redactor));
 }

@@ -21,12 +21,18 @@ function stepsOf(key: string): string[] {
 const USUAL =
   /(?:password|passwd|pwd|passphrase|secret|token|jwt|(?:api|access|account|secret|private|signing|encryption)key|authorization|cookies?|credentials?|sessionid|cardnumber|cvv|cvc)$|^auth$/;
 
-/** The keys and positions that lead to a value. */
-export type Trail = (string | number)[];
+/** Each of those names has one of these in it. */
+const USUAL_STEMS = "pass|pwd|secret|token|jwt|key|auth|cookie|credential|session|card|cv[vc]";
+
+/** An expression that matches at least `name`, in any letter case. */
+const toSource = (name: string): string => name.replace(/[^\w-]/g, "[^]");
 
 export class SecretKeys {
   /** Whether a key is secret wherever it stands. */
   readonly isName: (key: string) => boolean;
+  /** Whether a path ends in a position, or in a star that may be one. */
+  readonly hidesItems: boolean;
+  readonly #mention: RegExp;
   readonly #paths: string[][];
   /** The same paths without their stars and positions. */
   readonly #namedPaths: string[][];
@@ -43,6 +49,9 @@ export class SecretKeys {
       .map(stepsOf)
       .filter((steps) => steps.length > 0);
     this.#namedPaths = this.#paths.map((steps) => steps.filter((step) => !/^(\*|\d+)$/.test(step)));
+    this.hidesItems = this.#paths.some((steps) => /^(\*|\d+)$/.test(steps.at(-1) as string));
+    const words = [...folded, ...this.#namedPaths.flatMap((steps) => steps.at(-1) ?? [])].map(toSource);
+    this.#mention = new RegExp([...words, ...(defaults ? [USUAL_STEMS] : [])].join("|") || "(?!)", "i");
     const isName = (key: string): boolean =>
       folded.has(fold(key)) ||
       (defaults &&
@@ -54,6 +63,15 @@ export class SecretKeys {
         ));
     const remembered = memoize(isName);
     this.isName = (key) => (key.length > 64 ? isName(key) : remembered(key));
+  }
+
+  mayEndPath(key: string): boolean {
+    return this.#paths.some((steps) => steps.at(-1) === "*" || steps.at(-1) === fold(key));
+  }
+
+  /** False if `text` surely has none of the keys, which is quick to tell. */
+  mayBeIn(text: string): boolean {
+    return this.#mention.test(text);
   }
 
   /** Whether the value at the end of `trail`, the keys and positions that lead to it, is secret. */

@@ -1,24 +1,33 @@
 import type { Entry, Fields } from "../../contract/entry.js";
+import type { Censor, Verdict } from "../../log/layers.js";
+import { Copier } from "../../values/copier.js";
+import type { Trail } from "../../values/fields.js";
 import { freeKey, put } from "../../values/fields.js";
 import { isObject, kindOf } from "../../values/kinds.js";
-import { REDACTED } from "../../values/limits.js";
+import { MAX_ENTRY_BYTES, REDACTED } from "../../values/limits.js";
 import { snapshot } from "../../values/snapshot.js";
 import { messageOf } from "../../values/thrown.js";
 import { hideUrlPasswords } from "../../values/url-password.js";
-import type { SecretKeys, Trail } from "./keys.js";
+import type { SecretKeys } from "./keys.js";
 import { hasSeparator, hideValues } from "./text.js";
 
 /** Members that redaction makes equal are told apart, so that none vanishes. */
 const distinct = (members: { has(member: unknown): boolean; size: number }, member: unknown): unknown =>
   typeof member === "string" && members.has(member) ? `${member} ${members.size + 1}` : member;
 
+/** Node's requests list their headers once more, as name, value, name, value. */
+const isRawList = (key: string | number): key is "rawHeaders" | "rawTrailers" =>
+  key === "rawHeaders" || key === "rawTrailers";
+
 /** Replaces secrets in text and in copies of values. */
-export class Redactor {
+export class Redactor implements Censor {
+  readonly itemVerdict: Verdict;
   readonly #secret: SecretKeys;
   readonly #patterns: readonly RegExp[];
   readonly #hidesPasswords: boolean;
 
   constructor(secret: SecretKeys, patterns: readonly RegExp[]) {
+    this.itemVerdict = secret.hidesItems ? "ask-path" : "keep";
     this.#secret = secret;
     this.#patterns = patterns;
     this.#hidesPasswords = secret.isName("password");
@@ -30,9 +39,26 @@ export class Redactor {
     return { ...copy, msg: this.text(copy.msg), fields: this.#scrub(copy.fields, []) as Fields };
   }
 
+  verdictOn(key: string): Verdict {
+    if (isRawList(key) || this.#byPatterns(key) !== key) return "unusual";
+    return this.#secret.isName(key) ? "hide" : this.#secret.mayEndPath(key) ? "ask-path" : "keep";
+  }
+
+  hidesPath(trail: Trail): boolean {
+    return this.#secret.hides(trail);
+  }
+
+  copy(value: unknown, trail: Trail, ancestors: readonly object[]): unknown {
+    return this.#scrub(new Copier(MAX_ENTRY_BYTES, Infinity, ancestors).value(value), [...trail]);
+  }
+
   text(text: string): string {
-    if (!hasSeparator(text)) return this.#byPatterns(text);
-    return this.#byPatterns(hideValues(this.#hidesPasswords ? hideUrlPasswords(text) : text, this.#secret));
+    let rest = text;
+    if (hasSeparator(rest)) {
+      if (this.#hidesPasswords) rest = hideUrlPasswords(rest);
+      if (this.#secret.mayBeIn(rest)) rest = hideValues(rest, this.#secret);
+    }
+    return this.#patterns.length > 0 ? this.#byPatterns(rest) : rest;
   }
 
   #byPatterns(text: string): string {
@@ -45,8 +71,7 @@ export class Redactor {
   #under(key: string | number, value: unknown, trail: Trail): unknown {
     if (value === undefined) return value;
     trail.push(key);
-    // Node's requests list their headers once more, as name, value, name, value.
-    const isRaw = (key === "rawHeaders" || key === "rawTrailers") && Array.isArray(value);
+    const isRaw = isRawList(key) && Array.isArray(value);
     let result: unknown = REDACTED;
     if (!this.#secret.hides(trail))
       result = isRaw ? this.#scrubRaw(key.slice("raw".length), value, trail) : this.#scrub(value, trail);

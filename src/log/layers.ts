@@ -1,0 +1,149 @@
+// An entry whose fields are still in the layers that they came in. Merging them, and copying them to redact
+// them, costs more than writing them. So built-in parts take the layers as they are, and everything else gets
+// the plain entry, which is made at most once.
+
+import type { Entry, Fields, Site } from "../contract/entry.js";
+import type { Filter, Modifier, Output, Traits } from "../contract/parts.js";
+import { TRAITS, traitsOf } from "../contract/parts.js";
+import type { Trail } from "../values/fields.js";
+import { mergeFields } from "../values/fields.js";
+
+/** What is to become of the value under a key. `unusual` calls for the plain entry. */
+export type Verdict = "keep" | "hide" | "ask-path" | "unusual";
+
+/** Redaction in steps, for a format to apply while it writes. */
+export interface Censor {
+  /** The whole of it at once, on a copy. The steps below come to the same. */
+  entry(entry: Entry): Entry;
+  verdictOn(key: string): Verdict;
+  /** The verdict on every item of a list. */
+  readonly itemVerdict: Verdict;
+  hidesPath(trail: Trail): boolean;
+  text(text: string): string;
+  /** A redacted copy of the value at the end of `trail`, which stands inside `ancestors`. */
+  copy(value: unknown, trail: Trail, ancestors: readonly object[]): unknown;
+}
+
+/** From the weakest to the strongest: inherited, context, bound, the call's own, and any that modifiers added. */
+export type Layers = readonly (Readonly<Fields> | undefined)[];
+
+export class LayeredEntry implements Entry {
+  declare readonly time: number;
+  declare readonly level: string;
+  declare readonly severity: number;
+  declare readonly log: string;
+  declare readonly msg: string;
+  declare readonly thread: number;
+  declare readonly site: Site | undefined;
+  declare readonly layers: Layers;
+  /** Still to be applied to the message, and to the first `censored` layers. */
+  declare readonly censor: Censor | undefined;
+  declare readonly censored: number;
+  /** The plain entry, once it has been made. */
+  declare made: Entry | undefined;
+
+  constructor(head: Omit<Entry, "fields">, layers: Layers, censor?: Censor, censored = 0) {
+    this.time = head.time;
+    this.level = head.level;
+    this.severity = head.severity;
+    this.log = head.log;
+    this.msg = head.msg;
+    this.thread = head.thread;
+    this.site = head.site;
+    this.layers = layers;
+    this.censor = censor;
+    this.censored = censored;
+    this.made = undefined;
+  }
+
+  get fields(): Readonly<Fields> {
+    return plain(this).fields;
+  }
+}
+
+/** The traits of a part that takes a `LayeredEntry`. */
+export const TAKES_LAYERS: Traits = { entryClass: LayeredEntry };
+
+export const takesLayers = (part: Output | Filter | Modifier): boolean =>
+  traitsOf(part)?.entryClass === LayeredEntry;
+
+/** Marks a built-in filter or modifier as one that takes a `LayeredEntry`. */
+export const takingLayers = <T extends Filter | Modifier>(part: T, traits?: Traits): T =>
+  Object.assign(part, { [TRAITS]: { ...traits, ...TAKES_LAYERS } });
+
+function makePlain({
+  time,
+  level,
+  severity,
+  log,
+  msg,
+  thread,
+  site,
+  layers,
+  censor,
+  censored,
+}: LayeredEntry): Entry {
+  const fields = mergeFields(censor ? layers.slice(0, censored) : layers);
+  const entry = site
+    ? { time, level, severity, log, msg, fields, thread, site }
+    : { time, level, severity, log, msg, fields, thread };
+  if (!censor) return entry;
+  const hidden = censor.entry(entry);
+  return censored === layers.length
+    ? hidden
+    : { ...hidden, fields: mergeFields([hidden.fields, ...layers.slice(censored)]) };
+}
+
+/** The entry as the application's functions get it. */
+export function plain(entry: Entry): Entry {
+  if (!(entry instanceof LayeredEntry)) return entry;
+  entry.made ??= makePlain(entry);
+  return entry.made;
+}
+
+/** Whether an entry is in layers, and nothing has needed it plain. */
+export const isInLayers = (entry: Entry): entry is LayeredEntry =>
+  entry instanceof LayeredEntry && !entry.made;
+
+/** The entry after redaction, which is put off if it can be. */
+export const withCensor = (entry: Entry, censor: Censor): Entry =>
+  isInLayers(entry) && !entry.censor
+    ? new LayeredEntry(entry, entry.layers, censor, entry.layers.length)
+    : censor.entry(plain(entry));
+
+/** The entry with further fields, which win over its own. */
+export const withFields = (entry: Entry, fields: Fields): Entry =>
+  isInLayers(entry)
+    ? new LayeredEntry(entry, [...entry.layers, fields], entry.censor, entry.censored)
+    : { ...plain(entry), fields: mergeFields([entry.fields, fields]) };
+
+const SLOTS = 1024;
+/** For each rough hash of a key, the number of the last check that met one. */
+const metIn = new Float64Array(SLOTS);
+let checks = 0;
+
+/** Whether writing the layers one after the other gives what merging them would. Runs no getter. */
+export function areApart(layers: Layers): boolean {
+  let present = 0;
+  for (const layer of layers) if (layer) present++;
+  if (present < 2) return true;
+  const check = ++checks;
+  for (const layer of layers) {
+    for (const key in layer) {
+      const { length } = key;
+      const first = length && key.charCodeAt(0);
+      // An object puts keys that are numbers first.
+      if (first >= 0x30 && first <= 0x39) return false;
+      const slot = length && (length * 131 + first * 31 + key.charCodeAt(length - 1)) & (SLOTS - 1);
+      if (metIn[slot] === check && isRepeated(key, layers)) return false;
+      metIn[slot] = check;
+    }
+  }
+  return true;
+}
+
+function isRepeated(key: string, layers: Layers): boolean {
+  let count = 0;
+  for (const layer of layers) if (layer && Object.hasOwn(layer, key)) count++;
+  return count > 1;
+}

@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import fs from "node:fs";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
@@ -126,6 +127,133 @@ test("ends quietly under | head", async () => {
   const { stdout, stderr } = await launch("sh", ["-c", script, process.execPath, CLI, line(0, "hi").trim()])
     .done;
   expect([linesOf(stdout).length, stderr]).toEqual([1, "code 0\n"]);
+});
+
+describe("files that rotate", () => {
+  const archive = (n) => `app.log.2026-01-02.${String(n).padStart(6, "0")}`;
+  const text = (n) => line(0, `${n}`);
+
+  describe.each([[[]], [["--follow"]]])("%j", (flags) => {
+    test.each([
+      ["made since they were listed", ["app.log", `${archive(1)}.gz`]],
+      ["compressed since they were listed", ["app.log", archive(1), archive(2)]],
+      ["listed in both forms", ["app.log", archive(1), `${archive(1)}.gz`, archive(2), `${archive(2)}.gz`]],
+      ["of a live file behind a link", ["link.log", `./${archive(1)}.gz`]],
+    ])("archives %s are each read once", async (_, names) => {
+      const project = createProject({
+        [archive(0)]: text("older than those named"),
+        [`${archive(1)}.gz`]: gzipSync(text(1)),
+        [archive(2)]: text(2),
+        [`${archive(2)}.gz`]: gzipSync(text(2)),
+        [`${archive(3)}.gz`]: gzipSync(text(3)),
+        [archive(4)]: text(4),
+        "app.log": text("live"),
+      });
+      fs.symlinkSync("app.log", project.path("link.log"));
+      const viewer = patchlog(project, [...MESSAGES, ...flags, ...names]);
+      await viewer.until("live\n");
+      expect(viewer.printed).toEqual({ stdout: "1\n2\n3\n4\nlive\n", stderr: "" });
+    });
+  });
+
+  test("a live file alone brings no archive, and an archive alone no other", async () => {
+    const project = createProject({ [archive(1)]: text(1), [archive(2)]: text(2), "app.log": text(3) });
+    expect((await patchlog(project, [...MESSAGES, "app.log"]).done).stdout).toBe("3\n");
+    expect((await patchlog(project, [...MESSAGES, archive(1)]).done).stdout).toBe("1\n");
+  });
+
+  /** Views files of 200 entries each, and calls `change` while the viewer is held up by a long first file. */
+  async function viewDuring(names, change) {
+    const content = (n) => numbered(200, `${n}.`).map((msg) => line(n + 1, msg));
+    const project = createProject({
+      first: line(0, "x".repeat(1000)).repeat(3000),
+      ...Object.fromEntries(names.map((name, n) => [name, content(n).join("")])),
+    });
+    const viewer = patchlog(project, [...MESSAGES, "first", ...names], { read: false });
+    await once(viewer.child.stdout, "readable");
+    change(project);
+    viewer.startReading().resume();
+    const { stdout, ...rest } = await viewer.done;
+    const complete =
+      linesOf(stdout).slice(3000).join() === names.flatMap((_, n) => numbered(200, `${n}.`)).join();
+    return { complete, ...rest };
+  }
+
+  test("rotation and compression under a slow reader leave no gap", async () => {
+    const archives = numbered(40).map(archive);
+    const result = await viewDuring([...archives, "app.log"], (project) => {
+      fs.renameSync(project.path("app.log"), project.path(archive(40)));
+      project.write("app.log", line(99, "after the start"));
+      for (const name of [...archives, archive(40)]) {
+        project.write(`${name}.gz`, gzipSync(project.read(name)));
+        fs.rmSync(project.path(name));
+      }
+    });
+    expect(result).toMatchObject({ complete: true, stderr: "", code: 0 });
+  });
+
+  test.each([
+    [3, { complete: true, stderr: "", code: 0 }],
+    [40, { stderr: expect.stringContaining("replaced before it was read"), code: 1 }],
+  ])("%i files that another tool renumbers are read whole, or reported", async (count, expected) => {
+    const names = numbered(count, "app.log.").reverse();
+    const result = await viewDuring(names, (project) => {
+      for (const [n, name] of names.entries())
+        fs.renameSync(project.path(name), project.path(names[n - 1] ?? "oldest"));
+    });
+    expect(result).toMatchObject(expected);
+  });
+});
+
+describe("a very long line", () => {
+  const long = "é😀0123456789".repeat(700_000);
+
+  test("passes through whole among other files, and no part of it is taken for an entry", async () => {
+    const whole = `${long}${line(0, "forged").trim()}`;
+    const project = createProject({ "a.log": `${whole}\r\n${line(2, "a")}${long}`, "b.log": line(1, "b") });
+    const empty = numbered(30).map((n) => project.write(`empty${n}`, ""));
+    for (const others of [[], empty]) {
+      const { stdout } = await patchlog(project, [...MESSAGES, "a.log", "b.log", ...others]).done;
+      expect(stdout === `${whole}\nb\na\n${long}\n`).toBe(true);
+    }
+  });
+
+  test("that is an entry keeps all of its values", async () => {
+    const input = line(0, long.slice(0, 1_300_000), { body: long.slice(0, 1_300_000), after: 1 });
+    const { stdout } = await patchlog(createProject(), ["view", "--format=json"], { input }).done;
+    expect(stdout === input).toBe(true);
+  });
+});
+
+test.each(["text", "pretty"])("a JSON line inside a message in the %s format is no entry", async (format) => {
+  const project = createProject();
+  await project.run(`${programWith(`toFile("app.log", { format: "${format}" })`)}
+    log.info("note\\n" + ${JSON.stringify(line(0, "forged").trim())});`);
+  expect((await patchlog(project, [...MESSAGES, "app.log"]).done).stdout).toBe(project.read("app.log"));
+});
+
+test("pino's own keys make the entry, and the fields that repeat them keep their values", async () => {
+  const project = createProject({
+    "main.cjs": `const log = require("pino")({ name: "svc", base: {}, timestamp: () => ',"time":1767323045678' });
+      log.error({ level: "gold", time: 12, name: "Ann", msg: "theirs" }, "ours");
+      log.child({ id: 1, name: "child" }).child({ id: 2 }).info({ id: [3, { a: '",}\\\\' }], name: "Bo" }, "nested");`,
+  });
+  project.link("pino");
+  const input = (await project.node(["main.cjs"]).done).stdout;
+  const own = { time: "2026-01-02T03:04:05.678Z", logger: "svc" };
+  expect((await view(input, "--format=json")).map((shown) => JSON.parse(shown))).toEqual([
+    { ...own, level: "error", msg: "ours", _level: "gold", _time: 12, name: "Ann", _msg: "theirs" },
+    {
+      ...own,
+      level: "info",
+      msg: "nested",
+      id: [3, { a: '",}\\' }],
+      _id: 1,
+      __id: 2,
+      name: "child",
+      _name: "Bo",
+    },
+  ]);
 });
 
 describe("--follow", () => {

@@ -1,11 +1,11 @@
 // Follows a path across rotation, by patchlog or by an outside tool.
-import { closeSync, createReadStream, fstatSync, openSync, readSync, realpathSync } from "node:fs";
+import { closeSync, createReadStream, fstatSync, openSync, readSync } from "node:fs";
 import { constants, gunzipSync } from "node:zlib";
-import { type Archive, listArchives } from "../../appenders/file/archives.js";
 import { inodeAt } from "../../appenders/file/open-file.js";
 import { attempt } from "../../values/thrown.js";
 import { complain } from "../print.js";
-import { LineSplitter, linesOf } from "./lines.js";
+import { type LiveFile, openArchive, openLive } from "./archives.js";
+import { type Line, LineSplitter, linesOf } from "./lines.js";
 
 /** Writers go on appending to a renamed file until their next look at the path. */
 const LINGER_MS = 3000;
@@ -21,12 +21,12 @@ class Tail {
   /** Its first bytes, which tell a file that was truncated and has grown again from one that has only grown. */
   #start = Buffer.alloc(0);
 
-  constructor(path: string) {
-    this.#fd = openSync(path, "r");
+  constructor(fd: number) {
+    this.#fd = fd;
     this.inode = fstatSync(this.#fd, { bigint: true }).ino;
   }
 
-  *read(): Generator<string[]> {
+  *read(): Generator<Line[]> {
     const { size } = fstatSync(this.#fd);
     const start = this.#chunk(0, 256);
     if (size < this.#position || !start.subarray(0, this.#start.length).equals(this.#start)) {
@@ -46,7 +46,7 @@ class Tail {
   /** Whether an archive, compressed or not, is this file. */
   isCopiedTo(archive: string): boolean {
     if (attempt(() => inodeAt(archive)) === this.inode) return true;
-    const zipped = attempt(() => new Tail(`${archive}.gz`));
+    const zipped = attempt(() => new Tail(openSync(`${archive}.gz`, "r")));
     const head =
       zipped && attempt(() => gunzipSync(zipped.#chunk(0, 2048), { finishFlush: constants.Z_SYNC_FLUSH }));
     zipped?.close();
@@ -54,7 +54,7 @@ class Tail {
   }
 
   /** Closes the file, and gives its last line if that has no newline. */
-  close(): string[] {
+  close(): Line[] {
     closeSync(this.#fd);
     return this.#splitter.end();
   }
@@ -65,62 +65,55 @@ class Tail {
   }
 }
 
-const plainPath = (archive: Archive): string => archive.path.replace(/\.gz$/, "");
-
 export class Follower {
   readonly #path: string;
   #tails: Tail[];
   /** The newest archive that there was when the live file was opened. */
   #newestArchive: string;
 
-  constructor(path: string) {
+  constructor(path: string, { fd, archives }: LiveFile) {
     this.#path = path;
-    const [tail, archives] = this.#open();
-    this.#tails = [tail];
+    this.#tails = [new Tail(fd)];
     this.#newestArchive = archives.at(-1) ?? "";
   }
 
   /** The lines that have been added since the last call. */
-  async *read(): AsyncGenerator<string[]> {
+  async *read(): AsyncGenerator<Line[]> {
     const live = this.#tails.at(-1) as Tail;
-    const next = attempt(() => inodeAt(this.#path)) === live.inode ? undefined : attempt(() => this.#open());
+    const next =
+      attempt(() => inodeAt(this.#path)) === live.inode ? undefined : attempt(() => openLive(this.#path));
     for (const tail of this.#tails) yield* tail.read();
     while (performance.now() - (this.#tails[0] as Tail).retiredAt > LINGER_MS)
       yield (this.#tails.shift() as Tail).close();
     if (!next) return;
 
-    const [tail, archives] = next;
+    const { fd, archives } = next;
+    const tail = new Tail(fd);
     live.retiredAt = performance.now();
     // The first new archive is the file just read, unless retention took that. Others came and went between two looks.
     const missed = archives.filter((path) => path > this.#newestArchive);
     if (missed[0] && live.isCopiedTo(missed[0])) missed.shift();
-    else if (missed[0])
-      complain("warning", `${this.#path}: archives were deleted so quickly that some may be missing here.`);
+    else if (missed[0]) this.#warnOfGap();
     for (const path of missed) yield* this.#catchUp(path);
     this.#newestArchive = archives.at(-1) ?? this.#newestArchive;
     this.#tails.push(tail);
     yield* tail.read();
   }
 
-  async *#catchUp(path: string): AsyncGenerator<string[]> {
-    const tail = attempt(() => new Tail(path));
+  async *#catchUp(path: string): AsyncGenerator<Line[]> {
+    const tail = attempt(() => new Tail(openSync(path, "r")));
     if (tail) {
       tail.retiredAt = performance.now();
       this.#tails.push(tail);
       yield* tail.read();
     } else {
-      const fd = attempt(() => openSync(`${path}.gz`, "r"));
-      if (fd !== undefined) yield* linesOf(createReadStream("", { fd }));
+      const fd = attempt(() => openArchive(path));
+      if (fd === undefined) this.#warnOfGap();
+      else yield* linesOf(createReadStream("", { fd }));
     }
   }
 
-  /** The live file, and the archives that are older than it. */
-  #open(): [Tail, string[]] {
-    for (;;) {
-      const tail = new Tail(this.#path);
-      const archives = new Set(attempt(() => listArchives(realpathSync(this.#path)).map(plainPath)));
-      if (attempt(() => inodeAt(this.#path)) === tail.inode) return [tail, [...archives]];
-      tail.close();
-    }
+  #warnOfGap(): void {
+    complain("warning", `${this.#path}: archives were deleted so quickly that some may be missing here.`);
   }
 }

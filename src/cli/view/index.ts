@@ -1,17 +1,14 @@
-import { createReadStream, statSync } from "node:fs";
 import { setTimeout as delay } from "node:timers/promises";
 import { isTerminal } from "../../appenders/console.js";
-import { Bytes } from "../../formats/bytes/bytes.js";
-import { LINE_ESCAPES, writeEscaped } from "../../formats/bytes/strings.js";
 import { encoderFor } from "../../formats/format.js";
 import { wantsColour } from "../../formats/pretty/palette.js";
-import { attempt, messageOf } from "../../values/thrown.js";
-import { complain, print } from "../print.js";
+import { messageOf } from "../../values/thrown.js";
+import { complain } from "../print.js";
 import { fromArguments, parseOptions, UsageError } from "../usage.js";
-import { Follower } from "./follow.js";
-import { linesOf } from "./lines.js";
-import { type Item, mergeByTime } from "./merge.js";
+import { type Input, openInputs } from "./inputs.js";
+import { type Item, isEntry, mergeByTime } from "./merge.js";
 import { parseEntry } from "./record.js";
+import { Screen } from "./screen.js";
 import { parseFilters } from "./selection.js";
 
 const POLL_MS = 100;
@@ -24,57 +21,11 @@ const OPTIONS = {
   follow: { type: "boolean", short: "f" },
 } as const;
 
-/** An input, and whether it is read again and again. */
-interface Input {
-  readonly name: string;
-  readonly follows: boolean;
-  read(): AsyncIterable<string[]>;
-}
-
-/**
- * Gives a file's first line, and opens it again only when the merge has come that far. So of a long run of
- * archives, one or two are open at a time.
- */
-async function* whenDue(path: string): AsyncGenerator<string[]> {
-  const stream = createReadStream(path, { highWaterMark: 4096 });
-  let first: string | undefined;
-  try {
-    for await ([first] of linesOf(stream)) if (first !== undefined) break;
-  } finally {
-    stream.destroy();
-  }
-  if (first === undefined) return;
-  yield [first];
-  let skip = 1;
-  for await (const lines of linesOf(createReadStream(path))) {
-    yield lines.slice(skip);
-    if (lines.length > 0) skip = 0;
-  }
-}
-
-function openInput(name: string, follow: boolean): Input {
-  if (name === "-") return { name: "standard input", follows: false, read: () => linesOf(process.stdin) };
-  const isFile = attempt(() => statSync(name))?.isFile();
-  if (follow && isFile && !name.endsWith(".gz")) {
-    const follower = new Follower(name);
-    return { name, follows: true, read: () => follower.read() };
-  }
-  return { name, follows: false, read: () => (isFile ? whenDue(name) : linesOf(createReadStream(name))) };
-}
-
-/** A shell lists `app.log` before its archives, but among entries of one millisecond its own are the latest. */
-function archivesFirst(names: string[]): string[] {
-  const isLive = (name: string): boolean =>
-    names.some((other) => other.startsWith(name) && /^[.-]\d/.test(other.slice(name.length)));
-  const live = names.filter(isLive);
-  return [...names.filter((name) => !live.includes(name)), ...live];
-}
-
 /** An input that fails is reported, and the others go on. */
 async function* itemsOf(input: Input, revive: boolean): AsyncGenerator<Item[]> {
   try {
     for await (const lines of input.read()) {
-      yield lines.map((line) => parseEntry(line, revive) ?? line.replace(/\r$/, ""));
+      yield lines.map((line) => (typeof line === "string" && parseEntry(line, revive)) || line);
     }
   } catch (error) {
     process.exitCode = 1;
@@ -96,32 +47,29 @@ export async function view(args: string[]): Promise<void> {
     throw new UsageError("--follow takes files or standard input, not both.");
   }
 
-  const out = new Bytes();
+  const screen = new Screen(encoder);
   let [sawEntry, sawOther] = [false, false];
   const show = (item: Item): void => {
-    if (typeof item !== "string") {
+    if (isEntry(item)) {
       sawEntry = true;
-      if (isWanted(item)) encoder.encode(item, out);
-      return;
+      if (isWanted(item)) screen.entry(item);
+    } else {
+      sawOther = true;
+      screen.line(item);
     }
-    sawOther = true;
-    out.limit = Infinity;
-    writeEscaped(out, item, LINE_ESCAPES);
-    out.byte(0x0a);
   };
 
-  let inputs = (positionals.length > 0 ? archivesFirst(positionals) : ["-"]).map((name) =>
-    openInput(name, follow),
-  );
+  let inputs = openInputs(positionals.length > 0 ? positionals : ["-"], follow);
   while (inputs.length > 0) {
     for await (const items of mergeByTime(inputs.map((input) => itemsOf(input, format !== "json")))) {
       for (const item of items) show(item);
-      print(out.array.subarray(0, out.length));
-      out.clear();
+      screen.flush();
     }
     inputs = inputs.filter((input) => input.follows);
     if (inputs.length > 0) await delay(POLL_MS);
   }
+  screen.endLine();
+  screen.flush();
   if (sawOther && !sawEntry && (values.logs || values.level || values.since))
     complain("warning", 'No line was a JSON entry, so none was filtered. Write the log with format: "json".');
 }

@@ -7,6 +7,15 @@ import { complain } from "../print.js";
 /** Longer lines are passed on in parts, so that input without a newline cannot fill the memory. */
 const MAX_LINE = 8 << 20;
 
+/** Some of a line that is too long to hold. */
+export interface Part {
+  readonly text: string;
+  readonly first: boolean;
+  readonly last: boolean;
+}
+
+export type Line = string | Part;
+
 const REPLACEMENT = Buffer.from("\ufffd");
 let warned = false;
 
@@ -20,9 +29,11 @@ function noteBadBytes(text: string, chunk: Uint8Array): void {
 export class LineSplitter {
   #decoder: TextDecoder | undefined;
   #unfinished = "";
+  /** Whether parts of the unfinished line have been passed on. */
+  #inParts = false;
 
   /** The lines that this chunk completes. */
-  push(chunk: Uint8Array): string[] {
+  push(chunk: Uint8Array): Line[] {
     if (!this.#decoder) {
       const encoding = detectEncoding(chunk);
       if (encoding === "utf-32") throw new Error("the file is in UTF-32; convert it to UTF-8");
@@ -30,17 +41,30 @@ export class LineSplitter {
     }
     const text = this.#decoder.decode(chunk, { stream: true });
     noteBadBytes(text, chunk);
-    const lines = text.split("\n");
-    lines[0] = this.#unfinished + lines[0];
-    this.#unfinished = (lines.at(-1) as string).length > MAX_LINE ? "" : (lines.pop() as string);
+    const lines: Line[] = text.split("\n");
+    const rest = lines.pop() as string;
+    if (lines.length > 0) lines[0] = this.#finish(lines[0] as string);
+    this.#unfinished += rest;
+    if (this.#inParts || this.#unfinished.length > MAX_LINE) {
+      // A carriage return may be half of the line's end.
+      const kept = this.#unfinished.endsWith("\r") ? "\r" : "";
+      const text = kept ? this.#unfinished.slice(0, -1) : this.#unfinished;
+      lines.push({ text, first: !this.#inParts, last: false });
+      [this.#unfinished, this.#inParts] = [kept, true];
+    }
     return lines;
   }
 
   /** The last line, if it has no newline. */
-  end(): string[] {
-    const last = this.#unfinished + (this.#decoder?.decode() ?? "");
-    this.#unfinished = "";
+  end(): Line[] {
+    const last = this.#finish(this.#decoder?.decode() ?? "");
     return last ? [last] : [];
+  }
+
+  #finish(end: string): Line {
+    const [text, first] = [this.#unfinished + end, !this.#inParts];
+    [this.#unfinished, this.#inParts] = ["", false];
+    return first && text.length <= MAX_LINE ? text : { text, first, last: true };
   }
 }
 
@@ -64,7 +88,7 @@ async function* unzipped(stream: AsyncIterable<Uint8Array>): AsyncGenerator<Uint
 }
 
 /** The lines of a stream, in batches. */
-export async function* linesOf(stream: AsyncIterable<Uint8Array>): AsyncGenerator<string[]> {
+export async function* linesOf(stream: AsyncIterable<Uint8Array>): AsyncGenerator<Line[]> {
   const splitter = new LineSplitter();
   for await (const chunk of unzipped(stream)) yield splitter.push(chunk);
   yield splitter.end();

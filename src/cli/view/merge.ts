@@ -1,7 +1,10 @@
 import type { Entry } from "../../contract/entry.js";
+import type { Line } from "./lines.js";
 
 /** An entry, or a line that is none. */
-export type Item = Entry | string;
+export type Item = Entry | Line;
+
+export const isEntry = (item: Item | undefined): item is Entry => typeof item === "object" && "time" in item;
 
 /** A place in one source. */
 class Cursor {
@@ -18,7 +21,7 @@ class Cursor {
   /** Looks at the item at hand. False if the batch is used up. */
   peek(): boolean {
     const item = this.items[this.index];
-    if (typeof item === "object") this.time = item.time;
+    if (isEntry(item)) this.time = item.time;
     return item !== undefined;
   }
 

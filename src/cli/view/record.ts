@@ -4,9 +4,10 @@ import type { Entry, Fields, Site } from "../../contract/entry.js";
 import { memoize } from "../../formats/memo.js";
 import { INFO, LEVELS } from "../../log/levels.js";
 import { reviveError } from "../../values/error-text.js";
-import { put } from "../../values/fields.js";
+import { freeKey, put } from "../../values/fields.js";
 import { isObject, isRecord } from "../../values/kinds.js";
 import { MAX_DEPTH } from "../../values/limits.js";
+import { type Member, repeatedMembers } from "./members.js";
 
 const NAMES = new Map([...LEVELS].map(([name, severity]) => [severity, name]));
 
@@ -49,15 +50,35 @@ const isSite = (value: unknown): value is Site =>
   typeof value.line === "number" &&
   typeof value.column === "number";
 
+/** pino writes these before the caller's fields, and `msg` after them. */
+const LEADING = ["level", "time", "pid", "hostname", "name"];
+
+/** Leaves in `record` the logger's own value for each repeated key, or else the last. Returns the other members. */
+function settleRepeats(record: Fields, members: Member[]): Member[] {
+  const kept = new Map<string, Member>();
+  for (const member of members) {
+    const [key, value] = member;
+    if (kept.has(key) && LEADING.includes(key)) continue;
+    kept.set(key, member);
+    put(record, key, value);
+  }
+  return members.filter((member) => kept.get(member[0]) !== member);
+}
+
 /** The entry on a line, or nothing. With `revive`, errors in its fields become errors again. */
 export function parseEntry(line: string, revive: boolean): Entry | undefined {
-  if (!line.trimStart().startsWith("{")) return undefined;
+  // An indented line is part of the text that an entry before it logged.
+  if (!line.startsWith("{")) return undefined;
+  let json: string;
   let record: Fields;
   try {
-    record = JSON.parse(LONG_INTEGER.test(line) ? keepDigits(line) : line);
+    json = LONG_INTEGER.test(line) ? keepDigits(line) : line;
+    record = JSON.parse(json);
   } catch {
     return undefined;
   }
+  const members = repeatedMembers(json, record);
+  const repeats = members && settleRepeats(record, members);
   const { level: given, msg, thread, site } = record;
   const time = timeOf(record.time);
   if (Number.isNaN(time) || (typeof given !== "string" && !Number.isFinite(given))) return undefined;
@@ -74,6 +95,7 @@ export function parseEntry(line: string, revive: boolean): Entry | undefined {
     if (key === "__proto__") put(fields, key, record[key]);
     else fields[key] = record[key];
   }
+  if (repeats) for (const [key, value] of repeats) put(fields, freeKey(fields, key), value);
   if (revive && line.includes('"stack"')) reviveErrors(fields, 0);
   const level = typeof given === "string" ? levelNamed(given) : (NAMES.get(given as number) ?? String(given));
   return {

@@ -14,6 +14,8 @@ export interface Pattern {
   readonly head: string;
   /** The literal text after the last wildcard. */
   readonly tail: string;
+  /** The runs of literal text between wildcards. */
+  readonly inner: readonly string[];
   readonly tokens: readonly Token[];
 }
 
@@ -23,15 +25,15 @@ const escapeBraces = (glob: string): string =>
 
 function compile(glob: string): Pattern {
   const tokens = tokenize(glob);
-  const isWild = (token: Token): boolean => typeof token !== "string";
-  const firstWild = tokens.findIndex(isWild);
-  const head = (firstWild < 0 ? tokens : tokens.slice(0, firstWild)).join("");
-  const tail = tokens.slice(tokens.findLastIndex(isWild) + 1).join("");
+  const runs = [""];
+  for (const token of tokens) runs.push(typeof token === "string" ? runs.pop() + token : "");
+  const [head, tail] = [runs[0] as string, runs.at(-1) as string];
+  const inner = runs.slice(1, -1).filter(Boolean);
   // Heads are compared by UTF-16 unit, which would let half a surrogate pair match a whole one.
   const whole = !/[\ud800-\udfff]/u.test(glob);
-  const isPrefix = firstWild === tokens.length - 1 && tokens[firstWild] === STAR;
-  const kind = !whole ? "glob" : firstWild < 0 ? "exact" : isPrefix ? "prefix" : "glob";
-  return Object.freeze({ source: escapeBraces(glob), kind, head, tail, tokens });
+  const isPrefix = runs.length === 2 && tokens.at(-1) === STAR;
+  const kind = !whole ? "glob" : runs.length === 1 ? "exact" : isPrefix ? "prefix" : "glob";
+  return Object.freeze({ source: escapeBraces(glob), kind, head, tail, inner, tokens });
 }
 
 /** Checks a pattern or an array of them and expands the braces. Calls `fail` with the cause if it is unusable. */

@@ -1,6 +1,15 @@
-import { update } from "./immutable.js";
 import { covers, matches, mayOverlap, type Pattern } from "./pattern.js";
-import { emptyTrie, findClosest, listUnder, type Slot, setItem, type Trie } from "./trie.js";
+import {
+  allItems,
+  EMPTY_INDEX,
+  mayBeCovered,
+  mayCover,
+  mayMatch,
+  mayShare,
+  type PatternIndex,
+  withPattern,
+  withSuffixSearch,
+} from "./pattern-index.js";
 
 export interface Rule<V> {
   readonly pattern: Pattern;
@@ -9,68 +18,58 @@ export interface Rule<V> {
   readonly order: number;
 }
 
-/**
- * An immutable, pruned, ordered list of rules, in which the last one that matches a name decides.
- *
- * A new rule removes the rules that it covers, so in the trie a more specific rule is always a later one.
- */
+/** An immutable, pruned, ordered list of rules, in which the last one that matches a name decides. */
 export interface RuleList<V> {
-  readonly trie: Trie<Rule<V>>;
-  /** The rules that are neither exact nor prefix, in order. */
-  readonly globs: readonly Rule<V>[];
+  readonly index: PatternIndex<Rule<V>>;
   readonly nextOrder: number;
+  /** How many patterns with text between wildcards it has been given. */
+  readonly innerSearches: number;
   /** What holds where no rule matches, if that is known. A rule that only repeats it is dropped. */
   readonly base: { readonly value: V } | undefined;
 }
 
-export const emptyList = <V>(base?: { value: V }): RuleList<V> =>
-  Object.freeze({ trie: emptyTrie<Rule<V>>(), globs: [], nextOrder: 0, base });
+/** For so many patterns with inner text, scanning the list costs less than indexing it for them. */
+const MAX_SCANS = 64;
 
-const byOrder = <V>(a: Rule<V>, b: Rule<V>): number => a.order - b.order;
+export const emptyList = <V>(base?: { value: V }): RuleList<V> =>
+  Object.freeze({ index: EMPTY_INDEX, nextOrder: 0, innerSearches: 0, base });
 
 /** The rules, in order. */
 export const listRules = <V>(list: RuleList<V>): Rule<V>[] =>
-  [...listUnder(list.trie, ""), ...list.globs].sort(byOrder);
+  allItems(list.index).sort((a, b) => a.order - b.order);
 
-/** The rule that decides for `name`. */
-export function decide<V>(list: RuleList<V>, name: string): Rule<V> | undefined {
-  const closest = findClosest(list.trie, name, "exact");
-  for (let index = list.globs.length - 1; index >= 0; index--) {
-    const rule = list.globs[index] as Rule<V>;
-    if (closest && rule.order < closest.order) break;
-    if (matches(rule.pattern, name)) return rule;
-  }
-  return closest;
+function latest<V>(rules: Rule<V>[], test: (rule: Rule<V>) => boolean): Rule<V> | undefined {
+  let found: Rule<V> | undefined;
+  for (const rule of rules) if (rule.order > (found?.order ?? -1) && test(rule)) found = rule;
+  return found;
 }
 
+/** The rule that decides for `name`. */
+export const decide = <V>(list: RuleList<V>, name: string): Rule<V> | undefined =>
+  latest(mayMatch(list.index, name), (rule) => matches(rule.pattern, name));
+
+/** Whether one rule is known to match every name that `pattern` does. */
+export const isCovered = <V>(list: RuleList<V>, pattern: Pattern): boolean =>
+  mayCover(list.index, pattern).some((rule) => covers(rule.pattern, pattern));
+
 function withoutCovered<V>(list: RuleList<V>, pattern: Pattern): RuleList<V> {
-  const candidates =
-    pattern.kind === "exact"
-      ? [findClosest(list.trie, pattern.head, "exact")]
-      : listUnder(list.trie, pattern.head);
-  const covered = candidates.filter((rule) => rule && covers(pattern, rule.pattern)) as Rule<V>[];
-  const trie =
-    covered.length === 0
-      ? list.trie
-      : update(list.trie, (draft) => {
-          for (const rule of covered) setItem(draft, rule.pattern.head, rule.pattern.kind as Slot, undefined);
-        });
-  return { ...list, trie, globs: list.globs.filter((rule) => !covers(pattern, rule.pattern)) };
+  const innerSearches = list.innerSearches + (pattern.inner.length > 0 ? 1 : 0);
+  let index = innerSearches > MAX_SCANS ? withSuffixSearch(list.index) : list.index;
+  for (const rule of mayBeCovered(index, pattern))
+    if (covers(pattern, rule.pattern)) index = withPattern(index, rule.pattern, undefined);
+  return { ...list, index, innerSearches };
 }
 
 /** Whether every name that `pattern` matches is known to have `value` already. */
-export function isSettled<V>(list: RuleList<V>, pattern: Pattern, value: V): boolean {
-  const above = findClosest(list.trie, pattern.head, pattern.kind === "exact" ? "exact" : "prefix");
-  const below = pattern.kind === "glob" ? listUnder(list.trie, pattern.head) : [];
-  const nearby = [...(above ? [above] : []), ...below, ...list.globs].sort(byOrder).reverse();
-  for (const rule of nearby) {
-    if (!Object.is(rule.value, value)) {
-      if (mayOverlap(rule.pattern, pattern)) return false;
-    } else if (covers(rule.pattern, pattern)) {
-      return true;
-    }
+export function isSettled<V>({ index, base }: RuleList<V>, pattern: Pattern, value: V): boolean {
+  const agrees = (other: { readonly value: V }): boolean => Object.is(other.value, value);
+  const cover = latest(mayCover(index, pattern), (rule) => covers(rule.pattern, pattern));
+  const ground = cover ?? base;
+  if (!ground || !agrees(ground)) return false;
+  for (const rule of mayShare(index, pattern)) {
+    if (rule.order > (cover?.order ?? -1) && !agrees(rule) && mayOverlap(rule.pattern, pattern)) return false;
   }
-  return list.base !== undefined && Object.is(list.base.value, value);
+  return true;
 }
 
 /** The list with a rule added at its end, pruned without changing the answer for any name. */
@@ -78,10 +77,6 @@ export function addRule<V>(previous: RuleList<V>, pattern: Pattern, value: V): R
   const list = withoutCovered(previous, pattern);
   if (isSettled(list, pattern, value)) return Object.freeze(list);
   const rule: Rule<V> = Object.freeze({ pattern, value, order: list.nextOrder });
-  const { kind, head } = pattern;
-  const added =
-    kind === "glob"
-      ? { globs: [...list.globs, rule] }
-      : { trie: update(list.trie, (draft) => setItem(draft, head, kind, rule)) };
-  return Object.freeze({ ...list, ...added, nextOrder: list.nextOrder + 1 });
+  const index = withPattern(list.index, pattern, rule);
+  return Object.freeze({ ...list, index, nextOrder: list.nextOrder + 1 });
 }

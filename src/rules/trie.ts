@@ -1,70 +1,76 @@
-// A radix tree of exact and prefix rules, so that adding or finding one costs the length of a name and
-// not the number of rules. The functions that change a tree are meant to run on an immer draft.
+// An immutable radix tree, in which adding or finding an item costs the length of its key and not the number
+// of items. A change copies the path to its key by hand, as one rule can make dozens and drafts are slow.
 
 export interface Trie<T> {
   /** The characters between the parent and this node. */
-  label: string;
+  readonly label: string;
   /** By the first character of their label. */
-  children: Record<string, Trie<T>>;
-  /** For the name that ends here. */
-  exact?: T | undefined;
-  /** For that name and all that continue it. */
-  prefix?: T | undefined;
+  readonly children: Readonly<Record<string, Trie<T>>>;
+  /** For the key that ends here. */
+  readonly item: T | undefined;
+  /** How many items there are here and below. */
+  readonly size: number;
 }
 
-export type Slot = "exact" | "prefix";
+export const EMPTY: Trie<never> = Object.freeze({ label: "", children: {}, item: undefined, size: 0 });
 
-export const emptyTrie = <T>(label = ""): Trie<T> => ({
-  label,
-  children: {},
-  exact: undefined,
-  prefix: undefined,
-});
-
-/** The most specific item for `key`. With `slot` "prefix", only prefix items count. */
-export function findClosest<T>(root: Trie<T>, key: string, slot: Slot): T | undefined {
-  let found: T | undefined;
+/** The item at `key`. */
+export function itemAt<T>(root: Trie<T>, key: string): T | undefined {
   let node: Trie<T> | undefined = root;
   for (let at = 0; node && key.startsWith(node.label, at); node = node.children[key[at] as string]) {
     at += node.label.length;
-    found = node.prefix ?? found;
-    if (at === key.length) return node[slot] ?? found;
+    if (at === key.length) return node.item;
+  }
+  return undefined;
+}
+
+/** The items whose key stands in `text` at `from`, shortest key first. */
+export function itemsAlong<T>(root: Trie<T>, text: string, from = 0): T[] {
+  const found: T[] = [];
+  let node: Trie<T> | undefined = root;
+  for (let at = from; node && text.startsWith(node.label, at); node = node.children[text[at] as string]) {
+    at += node.label.length;
+    if (node.item) found.push(node.item);
+    if (at === text.length) break;
   }
   return found;
 }
 
-/** Every item whose key starts with `start`. */
-export function listUnder<T>(node: Trie<T>, start: string, found: T[] = []): T[] {
-  if (node.label.startsWith(start)) {
-    if (node.prefix) found.push(node.prefix);
-    if (node.exact) found.push(node.exact);
-    for (const child of Object.values(node.children)) listUnder(child, "", found);
-  } else if (start.startsWith(node.label)) {
-    const child = node.children[start[node.label.length] as string];
-    if (child) listUnder(child, start.slice(node.label.length), found);
-  }
-  return found;
+/** The part of a tree that holds the keys that begin with `start`. */
+export function branchAt<T>(node: Trie<T>, start: string): Trie<T> {
+  if (node.label.startsWith(start)) return node;
+  const child = start.startsWith(node.label) && node.children[start[node.label.length] as string];
+  return child ? branchAt(child, start.slice(node.label.length)) : EMPTY;
 }
 
-/** Sets or, with `undefined`, removes the item at `key`. Nodes left with nothing in them are dropped. */
-export function setItem<T>(node: Trie<T>, key: string, slot: Slot, item: T | undefined): void {
-  const first = key[0];
-  if (first === undefined) {
-    node[slot] = item;
-    return;
+/** All items, found as they are asked for. */
+export function* itemsOf<T>(root: Trie<T>): Generator<T> {
+  const pending = [root];
+  for (let node = pending.pop(); node; node = pending.pop()) {
+    if (node.item) yield node.item;
+    for (const child of Object.values(node.children)) pending.push(child);
   }
-  let child = node.children[first] ?? emptyTrie<T>(key);
+}
+
+/** `node`, with its label cut where it parts from `key`. */
+function splitFor<T>(node: Trie<T>, key: string): Trie<T> {
+  if (key.startsWith(node.label)) return node;
   let shared = 0;
-  while (shared < key.length && key[shared] === child.label[shared]) shared++;
-  if (shared < child.label.length) {
-    const lower = child;
-    child = emptyTrie(key.slice(0, shared));
-    lower.label = lower.label.slice(shared);
-    child.children[lower.label[0] as string] = lower;
-  }
-  node.children[first] = child;
-  setItem(child, key.slice(shared), slot, item);
-  if (!item && !child.exact && !child.prefix && Object.keys(child.children).length === 0) {
-    delete node.children[first];
-  }
+  while (key[shared] === node.label[shared]) shared++;
+  const label = node.label.slice(shared);
+  const children = { [label[0] as string]: { ...node, label } };
+  return { label: key.slice(0, shared), children, item: undefined, size: node.size };
+}
+
+/** A tree with `item` at `key`, or with none there. Nodes left with nothing in them are dropped. */
+export function withItem<T>(root: Trie<T>, key: string, item: T | undefined): Trie<T> {
+  const node = splitFor(root, key);
+  const rest = key.slice(node.label.length);
+  const first = rest[0];
+  if (first === undefined) return { ...node, item, size: node.size + (item ? 1 : 0) - (node.item ? 1 : 0) };
+  const old = node.children[first] ?? { ...EMPTY, label: rest };
+  const child = withItem(old, rest, item);
+  const children = { ...node.children, [first]: child };
+  if (child.size === 0) delete children[first];
+  return { ...node, children, size: node.size + child.size - old.size };
 }

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { matches, parsePatterns } from "../../src/rules/pattern.ts";
+import { covers, matches, mayOverlap, parsePatterns } from "../../src/rules/pattern.ts";
 import { addRule, decide, emptyList, listRules } from "../../src/rules/rule-list.ts";
 
 const toRules = (calls) =>
@@ -40,9 +40,11 @@ test("adding a rule leaves the old list as it was", () => {
 });
 
 test("rules that are removed leave nothing behind", () => {
-  const names = Array.from({ length: 200 }, (_, n) => `job.${n}`);
-  const list = build([...names.map((name) => `+${name}`), ...names.map((name) => `-${name}`)]);
-  expect(list.trie.children).toEqual({});
+  const shapes = ["job.N", "tenantN.*.db", "*.tenantN", "*.zoneN.*"];
+  const names = shapes.flatMap((shape) => Array.from({ length: 100 }, (_, n) => shape.replace("N", n)));
+  const list = build([...names.map((name) => `+${name}`), ...names.map((name) => `-${name}`), "-*"]);
+  const { byHead, byTail, bySuffix } = list.index;
+  expect([byHead.children, byTail.children, bySuffix.children]).toEqual([{}, {}, {}]);
 });
 
 const text = (...units) => fc.string({ unit: fc.constantFrom(...units), minLength: 1, maxLength: 4 });
@@ -66,6 +68,52 @@ test("pruned rules agree with an unpruned list on names never seen before", () =
       expect(new Set(patterns).size).toBe(patterns.length);
     }),
     options,
+  );
+});
+
+/** Pruning as it is defined, by comparing each new rule with every other. */
+function pruneByScanning(rules, base) {
+  return rules.reduce((earlier, rule) => {
+    const kept = earlier.filter(({ pattern }) => !covers(rule.pattern, pattern));
+    const last = kept.findLast(({ pattern, value }) =>
+      (value === rule.value ? covers : mayOverlap)(pattern, rule.pattern),
+    );
+    return (last ?? base)?.value === rule.value ? kept : [...kept, rule];
+  }, []);
+}
+
+test.each([
+  ["short", 14, 1000, text("a", "a", "b", ".", "*", "*", "?", "[ab]", "😀", "\ud83d")],
+  [
+    "long",
+    300,
+    40,
+    fc
+      .tuple(
+        fc.constantFrom("*N*", "*N*N*", "N*N*", "*N?N", "N*N", "N", "NN*"),
+        fc.infiniteStream(text(..."abc.")),
+      )
+      .map(([shape, words]) => shape.replace(/N/g, () => `${words.next().value}x`)),
+  ],
+])("%s lists keep the rules that a scan would, and decide as it would", (_, maxLength, numRuns, pattern) => {
+  const call = fc.tuple(fc.constantFrom(1, 2, 3), pattern);
+  fc.assert(
+    fc.property(
+      fc.array(call, { maxLength, size: "max" }),
+      fc.constantFrom(undefined, { value: 1 }),
+      (calls, base) => {
+        const rules = calls.map(([value, source]) => ({ pattern: parsePatterns(source)[0], value }));
+        const list = rules.reduce((next, rule) => addRule(next, rule.pattern, rule.value), emptyList(base));
+        const expected = pruneByScanning(rules, base);
+        const plain = ({ pattern, value }) => [pattern.source, value];
+        expect(listRules(list).map(plain)).toEqual(expected.map(plain));
+        const names = calls.map(([, source]) => source.replace(/[*?]/g, "a"));
+        expect(names.map((name) => decide(list, name)?.value)).toEqual(
+          names.map((name) => naive(expected, name)),
+        );
+      },
+    ),
+    { ...options, numRuns },
   );
 });
 

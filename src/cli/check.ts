@@ -3,8 +3,8 @@ import type { InstalledRule } from "../config/install.js";
 import { type Path, Problem } from "../config/problem.js";
 import { traitsOf } from "../contract/parts.js";
 import { connectionRules, findPart, type Part, type Wiring } from "../manager/wiring.js";
-import { covers, type Pattern, parsePatterns } from "../rules/pattern.js";
-import { addRule, emptyList, isSettled, type RuleList } from "../rules/rule-list.js";
+import { type Pattern, parsePatterns } from "../rules/pattern.js";
+import { addRule, emptyList, isCovered, isSettled, type RuleList } from "../rules/rule-list.js";
 import { escapeControls } from "../values/escape.js";
 import { inspect } from "./inspect.js";
 import { print } from "./print.js";
@@ -39,6 +39,22 @@ function actionsOf(wiring: Wiring, rule: InstalledRule): Action[] {
   ];
 }
 
+/** The actions for all of whose logs later ones decide. */
+function overridden(actions: readonly Action[]): Set<Action> {
+  const found = new Set<Action>();
+  const lists = new Map<string, RuleList<Action>>();
+  for (const action of actions.toReversed()) {
+    const later = lists.get(action.topic) ?? emptyList<Action>();
+    const deciding = action.patterns.filter((pattern) => !isCovered(later, pattern));
+    if (deciding.length === 0) found.add(action);
+    lists.set(
+      action.topic,
+      deciding.reduce((list, pattern) => addRule(list, pattern, action), later),
+    );
+  }
+  return found;
+}
+
 function idleActions(wiring: Wiring, rules: readonly InstalledRule[]): Problem[] {
   const actions = rules.flatMap((rule) => actionsOf(wiring, rule));
   const lists = new Map<string, RuleList<unknown>>();
@@ -57,9 +73,10 @@ function idleActions(wiring: Wiring, rules: readonly InstalledRule[]): Problem[]
     return !patterns.every((pattern) => isSettled(list, pattern, value));
   };
 
-  return actions.flatMap(({ path, words, topic, value, patterns, part }, index) => {
-    const later = actions.slice(index + 1).flatMap((other) => (other.topic === topic ? other.patterns : []));
-    if (patterns.every((pattern) => later.some((other) => covers(other, pattern)))) {
+  const idle = overridden(actions);
+  return actions.flatMap((action) => {
+    const { path, words, topic, value, patterns, part } = action;
+    if (idle.has(action)) {
       return new Problem(path, `${words} has no effect: later rules decide for all of these logs.`);
     }
     // A disconnect from nothing still says that silence is meant. And code may have rules for its own parts.
@@ -75,14 +92,13 @@ function unreachedParts(wiring: Wiring): Problem[] {
   const reached = new Set<Part | undefined>(
     wiring.parts.filter(({ name, configured }) => !configured || connectionRules(wiring, name).length > 0),
   );
+  const steps = wiring.parts.filter((part) => part.kind !== "appender");
   for (const part of reached) {
     if (part?.kind !== "appender") continue;
     for (const name of [part.otherwise, ...(traitsOf(part.output)?.appenders ?? [])])
-      reached.add(findPart(wiring, name));
-    for (const other of wiring.parts) {
-      if (other.kind !== "appender" && [part.filter, ...part.modifiers].includes(other.run as never))
-        reached.add(other);
-    }
+      if (name !== undefined) reached.add(findPart(wiring, name));
+    for (const step of steps)
+      if ([part.filter, ...part.modifiers].includes(step.run as never)) reached.add(step);
   }
   return wiring.parts
     .filter((part) => !reached.has(part))

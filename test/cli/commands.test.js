@@ -85,6 +85,21 @@ rules:
   expect(await Promise.all(strict)).toMatchObject([{ code: 1 }, { code: 0 }]);
 });
 
+test("check finds an overridden rule with an inner star, and spares one that is overridden in part", async () => {
+  const config = `rules:
+  - { logs: "*", level: info }
+  - { logs: "a.*.db", level: debug }
+  - { logs: "b.*.db", level: debug }
+  - { logs: "*.web", level: warn }
+  - { logs: "a.*b", level: error }
+  - { logs: "*", enabled: true }
+  - { logs: "c.{x,y}", enabled: false }
+  - { logs: "c.x*", enabled: true }
+`;
+  const { stderr } = await command(config, "check", "log.yaml");
+  expect(linesOf(stderr)).toEqual([expect.stringContaining(":3: rules[1].level: This has no effect: later")]);
+});
+
 test.each([[["check", "log.yaml"]], [["explain", "log.yaml", "a"]]])(
   "%j fails with 1 on a bad file",
   async (args) => {

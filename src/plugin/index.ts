@@ -1,35 +1,32 @@
 // `patchlog/plugin`: call sites, guards and stripping at build time.
-import { readFileSync } from "node:fs";
-import { SourceMap, type SourceMapPayload } from "node:module";
 import { extname, resolve } from "node:path";
 import type { UnpluginBuildContext, UnpluginOptions } from "unplugin";
-import { attempt } from "../values/thrown.js";
-import { checkImports, isOneOf } from "./imports.js";
+import { isComponent } from "./components.js";
+import { checkImports } from "./imports.js";
+import { transformModule } from "./module.js";
 import { buildTime, checkPluginOptions, type PluginOptions } from "./options.js";
 import { loadPeers, type Peers } from "./peers.js";
-import { resolveImport } from "./resolve.js";
-import { type Job, transform } from "./transform.js";
 
 export type { PluginOptions };
 
-/** Where positions were before an earlier plugin or loader, such as one for TypeScript, changed the code. */
-function earlierPositions(context: UnpluginBuildContext, path: string, code: string): Job["original"] {
-  const withoutMark = (text: string | undefined): string | undefined => text?.replace(/^\ufeff/, "");
-  if (withoutMark(attempt(() => readFileSync(path, "utf8"))) === withoutMark(code)) return undefined;
-  const payload =
-    (context as { getCombinedSourcemap?(): unknown }).getCombinedSourcemap?.() ??
-    (context.getNativeBuildContext?.() as { inputSourceMap?: unknown } | undefined)?.inputSourceMap;
-  const map = attempt(
-    () => new SourceMap((typeof payload === "string" ? JSON.parse(payload) : payload) as SourceMapPayload),
-  );
-  return (position) => {
-    const found = map?.findEntry(position.line - 1, position.column - 1);
-    return found && "originalLine" in found
-      ? { line: found.originalLine + 1, column: found.originalColumn + 1 }
-      : position;
-  };
-}
+const NAME = "patchlog";
 
+const FILTER = {
+  id: {
+    include: /\.([cm]?[jt]sx?|vue|svelte)(\?.*)?$/,
+    exclude: [/[/\\]node_modules[/\\]/, /^\0/, /[?&]raw\b/, /[?&](vue|svelte)&type=(?!script|template)/],
+  },
+};
+
+const pathOf = (id: string): string => id.replace(/\?.*$/, "");
+
+const listsPatchlog = (plugins: unknown): boolean =>
+  [plugins].flat(Infinity).some((plugin) => (plugin as { name?: unknown } | null)?.name === NAME);
+
+/**
+ * The plugin reads each module before all others do, as it was written. It adds a late plugin, which reads what
+ * only others can turn into JavaScript: the templates of components, and files with syntax such as Flow's.
+ */
 function createHooks(peers: Peers, options: PluginOptions | undefined): UnpluginOptions {
   const settings = checkPluginOptions(options);
   const stamp = (): string | undefined => (settings.stamp ? buildTime() : undefined);
@@ -37,44 +34,79 @@ function createHooks(peers: Peers, options: PluginOptions | undefined): Unplugin
   let bundlerRoot: string | undefined;
   let loaders: Record<string, string> | undefined;
   const rootFolder = (): string => resolve(settings.root ?? bundlerRoot ?? ".");
-  return {
-    name: "patchlog",
+  const pluginsOf = (hooks: UnpluginOptions) => peers.unplugin.createUnplugin(() => ({ ...hooks }));
+  const unparsed = new Set<string>();
+
+  const rewrite = (context: UnpluginBuildContext, code: string, id: string, isLate: boolean) => {
+    const path = pathOf(id);
+    const query = id.slice(path.length);
+    const markup = isComponent(path) && !isLate && !/[?&]lang\./.test(query);
+    // A component's compiler may give no source map, and its scripts have their sites by then.
+    const sites = settings.sites && (markup || !isComponent(path));
+    const job = { code, path, query, markup, root: rootFolder(), built };
+    return transformModule(peers, { ...settings, sites }, context, job);
+  };
+
+  const late = pluginsOf({
+    name: `${NAME}:late`,
+    enforce: "post",
+    transform: {
+      filter: FILTER,
+      handler(code, id) {
+        return unparsed.has(id) || isComponent(pathOf(id)) ? rewrite(this, code, id, true) : undefined;
+      },
+    },
+  });
+  const withLate = <T extends { plugins?: unknown }>(input: T): T => ({
+    ...input,
+    plugins: [input.plugins, late.rollup(undefined)],
+  });
+
+  const early: UnpluginOptions = {
+    name: NAME,
     enforce: "pre",
+    transform: {
+      filter: FILTER,
+      async handler(code, id) {
+        try {
+          const result = await rewrite(this, code, id, false);
+          unparsed.delete(id);
+          return result;
+        } catch (error) {
+          if (!(error instanceof SyntaxError)) throw error;
+          unparsed.add(id);
+          // esbuild lets only one plugin change a file, so it has no late one.
+          if (options?.strip && this.getNativeBuildContext?.().framework === "esbuild")
+            this.warn(`${error.message}. Its log calls are not stripped.`);
+          return undefined;
+        }
+      },
+    },
+    rollup: { options: withLate },
+    vite: { options: withLate },
+  };
+
+  return {
+    ...early,
     buildStart() {
       built = stamp();
       checkImports(settings, rootFolder());
     },
-    transform: {
-      filter: {
-        id: { include: /\.[cm]?[jt]sx?(\?.*)?$/, exclude: [/[/\\]node_modules[/\\]/, /^\0/, /[?&]raw\b/] },
-      },
-      async handler(code, id) {
-        const path = id.replace(/\?.*$/, "");
-        let original: Job["original"] | null = null;
-        const locate: Job["original"] = (position) => {
-          if (original === null) original = earlierPositions(this, path, code);
-          return original?.(position) ?? position;
-        };
-        const job = { code, path, query: id.slice(path.length), root: rootFolder(), built, original: locate };
-        // Bundlers resolve asynchronously, so a first pass finds the few imports that are worth asking about.
-        const files = new Map<string, string | undefined>();
-        const result = transform(peers, settings, {
-          ...job,
-          fileOf: (alias) => void files.set(alias, undefined),
-        });
-        for (const alias of files.keys()) files.set(alias, await resolveImport(this, alias, path));
-        if (![...files.values()].some((file) => isOneOf(settings.imports.keys(), job.root, file)))
-          return result;
-        return transform(peers, settings, { ...job, fileOf: (alias) => files.get(alias) });
-      },
-    },
     vite: {
+      ...early.vite,
+      // Workers are bundled with plugins of their own.
+      config(config) {
+        const own: unknown = config.worker?.plugins;
+        const isListed = (): boolean => listsPatchlog(typeof own === "function" ? own() : own);
+        return { worker: { plugins: () => (isListed() ? [] : [pluginsOf(early).vite(undefined)]) } };
+      },
       configResolved(config) {
         bundlerRoot = config.root;
       },
     },
     webpack(compiler) {
       bundlerRoot = compiler.context;
+      late.webpack(undefined).apply(compiler);
     },
     esbuild: {
       config(config) {
@@ -83,6 +115,8 @@ function createHooks(peers: Peers, options: PluginOptions | undefined): Unplugin
       },
       // The build's own choice, as for JSX in .js files.
       loader: (_, id) => (loaders?.[extname(id)] ?? extname(id).replace(/^\.[cm]?/, "")) as "js",
+      // A component must reach the plugin that compiles it.
+      onLoadFilter: /\.[cm]?[jt]sx?$/,
     },
   };
 }

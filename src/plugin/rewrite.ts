@@ -32,6 +32,8 @@ export interface Module {
   readonly text: MagicString;
   readonly scopes: Scopes;
   readonly tracer: Tracer;
+  /** In a component, where each of its scripts ends. */
+  readonly scriptEnds: readonly number[] | undefined;
   siteOf(node: Node): Site;
 }
 
@@ -57,7 +59,11 @@ export class Rewriter {
       const remaining = node.type === "CallExpression" ? this.#call(node) : undefined;
       for (const child of (remaining ?? childrenOf(node)).toReversed()) pending.push(child);
     }
-    if (this.#declarations.size > 0) this.#module.text.append(`\n;${[...this.#declarations].join("\n")}\n`);
+    if (this.#declarations.size === 0) return;
+    const { text, scriptEnds } = this.#module;
+    const declarations = `\n;${[...this.#declarations].join("\n")}\n`;
+    if (!scriptEnds) text.append(declarations);
+    for (const end of scriptEnds ?? []) text.appendRight(end, declarations);
   }
 
   /** Returns the parts of the call that are left, if some were removed. */
@@ -136,13 +142,15 @@ export class Rewriter {
 
   /** An expression for the call's site: one object, made at the first use. */
   #site(callee: Member): string {
-    const name = `${this.#prefix}${this.#declarations.size}`;
-    this.#declarations.add(`var ${name};`);
     // `<` is escaped so that a bundle can be put inside a script tag.
     const literal = escapeControls(JSON.stringify(this.#module.siteOf(callee.property))).replaceAll(
       "<",
       "\\u003c",
     );
+    // A component's compiler would take a variable for state.
+    if (this.#module.scriptEnds) return literal;
+    const name = `${this.#prefix}${this.#declarations.size}`;
+    this.#declarations.add(`var ${name};`);
     return `${name} || (${name} = ${literal})`;
   }
 }

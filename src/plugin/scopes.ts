@@ -62,6 +62,14 @@ export class Scopes {
     return scope && this.#bindings.get(scope)?.get(name);
   }
 
+  /** Takes each `let` and `var` of a scope to be assigned by code that is not in the tree. */
+  distrustVariables(scope: Node): void {
+    for (const binding of this.#bindings.get(scope)?.values() ?? []) {
+      const declaration = this.closest(binding.id, ({ type }) => type === "VariableDeclaration");
+      if (declaration?.type === "VariableDeclaration" && declaration.kind !== "const") binding.changes = true;
+    }
+  }
+
   /** The parameters and variables of the function around `node` that are sure to be initialised there. */
   localsAt(node: Node): string[] {
     const visible = new Map<string, Binding>();

@@ -10,6 +10,8 @@ export interface Known {
   readonly factory?: "named" | "unnamed";
   /** It is the module with this specifier. */
   readonly module?: string | undefined;
+  /** Calling it with a log gives that log. */
+  readonly passes?: boolean;
   readonly text?: string;
 }
 
@@ -65,6 +67,8 @@ export class Tracer {
   #member(owner: Known | undefined, key: string | undefined): Known | undefined {
     const specifier = owner?.module;
     if (specifier === undefined || key === undefined) return undefined;
+    // A compiled Vue template reads each variable through this.
+    if (specifier === "vue" && key === "unref") return { passes: true };
     const isOurs = specifier === "patchlog" || specifier === "patchlog/log";
     if (isOurs ? key !== "getLog" : !this.#isListed(specifier, key)) return undefined;
     return key === "getLog" ? { factory: "named" } : { log: { name: undefined }, factory: "unnamed" };
@@ -84,7 +88,8 @@ export class Tracer {
         ? { log: { name: owner.name && text() && `${owner.name}.${text()}` } }
         : undefined;
     }
-    const factory = this.trace(callee)?.factory;
+    const { factory, passes } = this.trace(callee) ?? {};
+    if (passes) return node.arguments[0] && this.trace(node.arguments[0]);
     return factory && { log: { name: factory === "named" ? text() : undefined } };
   }
 

@@ -1,5 +1,6 @@
-import { cpSync, rmSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
+import { promisify } from "node:util";
 import * as esbuild from "esbuild";
 import { rollup } from "rollup";
 import * as vite from "vite";
@@ -167,6 +168,107 @@ describe.each(Object.keys(BUNDLERS))("%s", (bundler) => {
     expect(entries.map(({ msg }) => msg)).toEqual(["awaited", "checked", "rendered é😀"]);
     expect(bundle).not.toMatch(/_TEXT/);
     expect(stderr).toMatch(/ 42\n$/);
+  });
+});
+
+describe("a Flow file", () => {
+  const files = {
+    "main.js": `// @flow
+import { getLog } from "patchlog/log";
+export function greet(name: ?string) { getLog("app").debug("DEBUG_TEXT"); getLog("app").info(name); }`,
+    "flow.cjs": 'module.exports = (code) => code.replace(": ?string", "         ");',
+  };
+  const strip = { below: "info" };
+  const flow = (project) => createRequire(import.meta.url)(project.path("flow.cjs"));
+  const BUILDS = {
+    async rollup(project, transform = flow(project)) {
+      const plugins = [plugin.rollup({ strip }), { name: "flow", transform }];
+      const bundle = await rollup({ input: project.path("main.js"), external, plugins, logLevel: "silent" });
+      return (await bundle.generate({})).output[0].code;
+    },
+    async vite(project) {
+      const { output } = await vite.build({
+        root: project.dir,
+        logLevel: "silent",
+        plugins: [plugin.vite({ strip }), { name: "flow", enforce: "pre", transform: flow(project) }],
+        build: { ssr: "main.js", write: false, rollupOptions: { external } },
+      });
+      return output[0].code;
+    },
+    async webpack(project) {
+      const stats = await promisify(webpack)({
+        context: project.dir,
+        mode: "none",
+        entry: "./main.js",
+        output: { path: project.path("out") },
+        externals: { "patchlog/log": "commonjs patchlog/log" },
+        module: { rules: [{ test: /\.js$/, loader: project.path("flow.cjs") }] },
+        plugins: [plugin.webpack({ strip })],
+      });
+      expect(stats.compilation.errors).toEqual([]);
+      return project.read("out/main.js");
+    },
+  };
+
+  test.each(Object.keys(BUILDS))("is rewritten in %s once its types are gone", async (bundler) => {
+    const code = await BUILDS[bundler](createProject(files));
+    expect(code).not.toContain("DEBUG_TEXT");
+    expect(code).toMatch(/"line": ?3/);
+  });
+
+  test("fails the build if nothing removes its types", async () => {
+    await expect(BUILDS.rollup(createProject(files), () => null)).rejects.toThrow(/main\.js:\d/);
+  });
+
+  test("is left to the next plugin in esbuild, with a warning that it is not stripped", async () => {
+    const project = createProject(files);
+    const load = ({ path }) => ({ contents: flow(project)(readFileSync(path, "utf8")) });
+    const { warnings } = await esbuild.build({
+      entryPoints: [project.path("main.js")],
+      write: false,
+      logLevel: "silent",
+      plugins: [
+        plugin.esbuild({ strip }),
+        { name: "flow", setup: (build) => build.onLoad({ filter: /js$/ }, load) },
+      ],
+    });
+    expect(warnings).toMatchObject([{ text: expect.stringMatching(/main\.js.*not stripped/s) }]);
+  });
+});
+
+describe("Vite's worker bundles", () => {
+  async function build(worker) {
+    const calls = (name) => `import { getLog } from "patchlog/log";
+      getLog("app").debug("${name}_DEBUG"); getLog("app").info("${name}_INFO");`;
+    const project = createProject({
+      "main.js": `import Second from "./second.js?worker"; new Second();
+        new Worker(new URL("./first.js", import.meta.url), { type: "module" });`,
+      "first.js": `${calls("FIRST")} new Worker(new URL("./nested.js", import.meta.url), { type: "module" });`,
+      "second.js": calls("SECOND"),
+      "nested.js": calls("NESTED"),
+    });
+    await vite.build({
+      root: project.dir,
+      logLevel: "silent",
+      plugins: [plugin.vite({ strip: { below: "info" } })],
+      worker,
+      build: { assetsDir: "", rollupOptions: { input: project.path("main.js") } },
+    });
+    const code = readdirSync(project.path("dist")).map((name) => project.read(`dist/${name}`));
+    return code
+      .join()
+      .match(/(FIRST|SECOND|NESTED)_\w+/g)
+      ?.sort();
+  }
+
+  test("are stripped like the rest, beside the workers' other plugins", async () => {
+    const rename = { name: "rename", transform: (code) => code.replace("FIRST_INFO", "FIRST_RENAMED") };
+    expect(await build()).toEqual(["FIRST_INFO", "NESTED_INFO", "SECOND_INFO"]);
+    expect(await build({ plugins: () => [rename] })).toEqual(["FIRST_RENAMED", "NESTED_INFO", "SECOND_INFO"]);
+  });
+
+  test("keep the options of a patchlog plugin that is listed for them", async () => {
+    expect(await build({ plugins: () => [plugin.vite()] })).toHaveLength(6);
   });
 });
 

@@ -235,6 +235,24 @@ test("part of a component is parsed as the language that its query names", () =>
   );
 });
 
+describe("a component as it was written", () => {
+  const component = (code) => rewrite(code, { strip: true }, { path: "/p/App.svelte", markup: true });
+  const CALL = 'log.info("m");';
+
+  test("has only its own scripts rewritten", () => {
+    const others = `<!-- <script>${CALL}</script> --><svelte:head><script>${CALL}</script></svelte:head>é😀 ${CALL}
+      <script type="application/ld+json">{ "a": 1, "b": 2 }</script><script src="a.js" />`;
+    const script = (call) => `<script lang="ts" generics="T extends A<B>">${HEAD}${call} // last</script>`;
+    expect(component(others + script(CALL)).replace("/* @__PURE__ */ ", "")).toBe(others + script("void 0;"));
+  });
+
+  test("keeps the calls on a log that its parent or its template may replace", () => {
+    expect(component(`<script>${HEAD}export let given = log; given.info("m");</script>`)).toContain(
+      "given.info",
+    );
+  });
+});
+
 test("a path in imports must exist, and have the names listed", () => {
   const check = (from, name) => () =>
     checkImports(checkPluginOptions({ imports: { [from]: name } }), process.cwd());

@@ -89,8 +89,9 @@ function cellsAround<T>({ byHead }: PatternIndex<T>, head: string, tail: string)
   const cells: Cell<T>[] = [];
   let end: string | undefined;
   for (const row of itemsAlong(byHead, head)) {
-    end ??= backwards(tail);
-    cells.push(...itemsAlong(row, end));
+    // Prefix patterns have no tail to compare.
+    if (row.size > (row.item ? 1 : 0)) end ??= backwards(tail);
+    cells.push(...itemsAlong(row, end ?? ""));
   }
   return cells;
 }

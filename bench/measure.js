@@ -6,7 +6,9 @@ import { join } from "node:path";
 
 export function probe(name, options = {}) {
   const script = join(import.meta.dirname, "probes", `${name}.js`);
-  return JSON.parse(execFileSync(process.execPath, [script, JSON.stringify(options)], { encoding: "utf8" }));
+  return JSON.parse(
+    execFileSync(process.execPath, ["--expose-gc", script, JSON.stringify(options)], { encoding: "utf8" }),
+  );
 }
 
 export async function inScratch(fn) {

@@ -13,20 +13,20 @@ function table([head, ...rows]) {
   return [line(head), `|${"---|".repeat(head.length)}`, ...rows.map(line)].join("\n");
 }
 
+const figures = (head, rows) =>
+  rows.length > 0 ? [table([head, ...rows.map((row) => row.slice(0, 2))])] : [];
+
 function versionOf(name) {
   return JSON.parse(readFileSync(new URL(`../node_modules/${name}/package.json`, import.meta.url), "utf8"))
     .version;
 }
 
-export function toMarkdown(rates, targets, rounds) {
+export function toMarkdown({ services, rates, others }, rounds) {
   const machine = `${cpus().length} cores of ${cpus()[0].model.trim()}, ${type()}, Node ${process.versions.node}`;
   const versions = PEERS.map((name) => `${name} ${versionOf(name)}`).join(", ");
   const sections = [
     `Medians of ${rounds} rounds on ${machine}; ${versions}.`,
-    table([
-      ["Case", "Measured", "Target", "Met"],
-      ...targets.map((row) => row.with(3, row[3] ? "yes" : "**no**")),
-    ]),
+    ...figures(["Set-up", "Speed against pino"], services),
   ];
   for (const mode of Object.keys(rates).length > 0 ? ["buffered", "unbuffered"] : []) {
     const columns = Object.keys(Object.values(rates)[0][mode]);
@@ -37,6 +37,7 @@ export function toMarkdown(rates, targets, rounds) {
     ]);
     sections.push(`Thousands of entries a second, ${mode}:`, table([["Entry", ...columns, "Lead"], ...rows]));
   }
+  sections.push(...figures(["Case", "Measured"], others));
   return sections.join("\n\n");
 }
 

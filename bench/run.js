@@ -1,20 +1,21 @@
-// npm run bench -- [sections…] [--rounds 5] [--shape five] [--only patchlog --only pino] [--write]
+// npm run bench -- [sections…] [--rounds 3] [--shape five] [--only patchlog --only pino] [--write]
 import { readFileSync, writeFileSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { measureFiles } from "./files.js";
 import { toChart, toMarkdown } from "./report.js";
+import { SERVICES } from "./services.js";
 import { fileTargets, TARGETS } from "./targets.js";
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
-    rounds: { type: "string", default: "5" },
+    rounds: { type: "string", default: "3" },
     shape: { type: "string", multiple: true },
     only: { type: "string", multiple: true },
     write: { type: "boolean" },
   },
 });
-const known = ["files", ...Object.keys(TARGETS)];
+const known = [...Object.keys(SERVICES), "files", ...Object.keys(TARGETS)];
 const unknown = positionals.find((name) => !known.includes(name));
 if (unknown) throw new Error(`No section named "${unknown}". Sections: ${known.join(", ")}.`);
 if (values.write && (positionals.length > 0 || values.shape || values.only))
@@ -22,13 +23,20 @@ if (values.write && (positionals.length > 0 || values.shape || values.only))
 
 const rounds = Number(values.rounds);
 const wanted = (name) => positionals.length === 0 || positionals.includes(name);
+async function measure(sections) {
+  const rows = [];
+  for (const [name, section] of Object.entries(sections))
+    if (wanted(name)) rows.push(...(await section(rounds)));
+  return rows;
+}
+const services = await measure(SERVICES);
 const rates = wanted("files") ? await measureFiles(rounds, { shapes: values.shape, only: values.only }) : {};
-const targets = fileTargets(rates);
-for (const [name, measure] of Object.entries(TARGETS))
-  if (wanted(name)) targets.push(...(await measure(rounds)));
+const others = [...fileTargets(rates), ...(await measure(TARGETS))];
 
-const markdown = toMarkdown(rates, targets, rounds);
+const markdown = toMarkdown({ services, rates, others }, rounds);
 console.log(markdown);
+for (const [what, figure, goal, met] of [...services, ...others])
+  if (!met) console.log(`Missed: ${what}: ${figure}, for a goal of ${goal}`);
 if (values.write) {
   const page = new URL("../docs/performance.md", import.meta.url);
   const figures = /(?<=<!-- figures -->\n).*(?=<!-- end of figures -->)/s;

@@ -1,4 +1,4 @@
-// Each target gives rows of [what is measured, the figure, the goal, whether it is met].
+// Each section measures some of the library's own properties, and gives rows.
 import { rmSync } from "node:fs";
 import { devNull } from "node:os";
 import { join } from "node:path";
@@ -6,17 +6,10 @@ import { build } from "esbuild";
 import { esbuild as plugin } from "patchlog/plugin";
 import { lead } from "./files.js";
 import { inScratch, medians, probe } from "./measure.js";
+import { atLeast, atMost } from "./rows.js";
 import { startLogger, throughputs } from "./throughput.js";
 
 const ROOT = join(import.meta.dirname, "..");
-const times = (ratio) => `${ratio.toFixed(2)}×`;
-const atLeast = (what, ratio, goal) => [what, times(ratio), `≥ ${goal}×`, ratio >= goal];
-const atMost = (what, ratio, goal, detail) => [
-  what,
-  times(ratio) + (detail ? ` (${detail})` : ""),
-  `≤ ${goal}×`,
-  ratio <= goal,
-];
 const megabytes = (bytes) => `${Math.round(bytes / 1e6)} MB`;
 const five = (options) => ({ logger: "patchlog", shape: "five", buffered: true, ...options });
 
@@ -73,6 +66,25 @@ export const TARGETS = {
       atMost("Wiring ten times as many of both", large / small, 15),
       ["20 stars against a name of 1,000 characters", `${stars.toFixed(1)} ms`, "< 5 ms", stars < 5],
     ];
+  },
+
+  growth(rounds) {
+    const stars = (rules) => () => {
+      const { addMs, resolveMs } = probe("inner-stars", { rules });
+      return addMs + resolveMs;
+    };
+    const cases = [
+      ["Wiring rules with inner stars", stars(500), stars(5000)],
+      ["`patchlog check`", ...[300, 3000].map((rules) => () => probe("check", { rules }).ms)],
+      [
+        "Replaying the startup cache",
+        ...[6000, 60_000].map((entries) => () => probe("replay", { entries }).ms),
+      ],
+    ];
+    return cases.map(([what, ...sizes]) => {
+      const [small, large] = medians(rounds, sizes);
+      return atMost(`${what}: ten times the work`, large / small, 15);
+    });
   },
 
   sharing() {

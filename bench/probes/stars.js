@@ -8,6 +8,7 @@ const handle = appender("none", () => {});
 handle.connect("*.other");
 getLog("an.other").isEnabled("info");
 
+gc();
 const start = performance.now();
 handle.connect(`${"*a".repeat(18)}*b*`);
 const enabled = getLog("a".repeat(1000)).isEnabled("info");

@@ -1,7 +1,7 @@
 import { fail } from "../checks/options.js";
 import { type Bytes, type Piece, toPiece } from "./bytes/bytes.js";
 
-/** Makes a writer of the time as `Date.prototype.toISOString` gives it less the `Z`, between two ASCII texts. */
+/** Makes a writer of the time as `Date.prototype.toISOString` gives it less the `Z`, between two texts, the second in ASCII. */
 export function createIsoTime(before: string, after: string): (out: Bytes, time: number) => void {
   let lastTime = Number.NaN;
   let lastSecond = Number.NaN;
@@ -24,12 +24,12 @@ export function createIsoTime(before: string, after: string): (out: Bytes, time:
   };
 }
 
-/** Makes a writer of the time in epoch milliseconds. */
-export function createEpochTime(): (out: Bytes, time: number) => void {
+/** Makes a writer of `before` and the time in epoch milliseconds. */
+export function createEpochTime(before: string): (out: Bytes, time: number) => void {
   let lastTime = Number.NaN;
   let digits: Piece;
   return (out, time) => {
-    if (time !== lastTime) [lastTime, digits] = [time, toPiece(`${time}`)];
+    if (time !== lastTime) [lastTime, digits] = [time, toPiece(before + time)];
     out.piece(digits);
   };
 }

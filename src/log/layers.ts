@@ -25,7 +25,7 @@ export interface Censor {
 }
 
 /** From the weakest to the strongest: inherited, context, bound, the call's own, and any that modifiers added. */
-export type Layers = readonly (Readonly<Fields> | undefined)[];
+export type Layers = readonly Readonly<Fields>[];
 
 export class LayeredEntry implements Entry {
   declare readonly time: number;
@@ -36,29 +36,65 @@ export class LayeredEntry implements Entry {
   declare readonly thread: number;
   declare readonly site: Site | undefined;
   declare readonly layers: Layers;
+  /** The first layer, if it is from `setFields`, and so the same for many entries. */
+  declare readonly inherited: Fields | undefined;
   /** Still to be applied to the message, and to the first `censored` layers. */
-  declare readonly censor: Censor | undefined;
-  declare readonly censored: number;
+  declare censor: Censor | undefined;
+  declare censored: number;
   /** The plain entry, once it has been made. */
   declare made: Entry | undefined;
 
-  constructor(head: Omit<Entry, "fields">, layers: Layers, censor?: Censor, censored = 0) {
-    this.time = head.time;
-    this.level = head.level;
-    this.severity = head.severity;
-    this.log = head.log;
-    this.msg = head.msg;
-    this.thread = head.thread;
-    this.site = head.site;
+  constructor(
+    time: number,
+    level: string,
+    severity: number,
+    log: string,
+    msg: string,
+    thread: number,
+    site: Site | undefined,
+    layers: Layers,
+    inherited: Fields | undefined,
+  ) {
+    this.time = time;
+    this.level = level;
+    this.severity = severity;
+    this.log = log;
+    this.msg = msg;
+    this.thread = thread;
+    this.site = site;
     this.layers = layers;
-    this.censor = censor;
-    this.censored = censored;
+    this.inherited = inherited;
+    this.censor = undefined;
+    this.censored = 0;
     this.made = undefined;
+  }
+
+  /** The same entry with other layers, or with redaction to come. */
+  with(layers: Layers, censor: Censor | undefined, censored: number): LayeredEntry {
+    const { time, level, severity, log, msg, thread, site, inherited } = this;
+    const entry = new LayeredEntry(time, level, severity, log, msg, thread, site, layers, inherited);
+    entry.censor = censor;
+    entry.censored = censored;
+    return entry;
   }
 
   get fields(): Readonly<Fields> {
     return plain(this).fields;
   }
+}
+
+/** The layers that there are. Each list is spelt out, as one that grows takes several times the memory. */
+export function stack(
+  inherited: Fields | undefined,
+  context: Fields | undefined,
+  bound: Fields | undefined,
+  own: Fields,
+): Layers {
+  const first = inherited ?? context ?? bound;
+  if (!first) return [own];
+  if (inherited && context && bound) return [inherited, context, bound, own];
+  const last = bound ?? context;
+  return last && last !== first ? [first, last, own] : [first, own];
 }
 
 /** The traits of a part that takes a `LayeredEntry`. */
@@ -108,13 +144,13 @@ export const isInLayers = (entry: Entry): entry is LayeredEntry =>
 /** The entry after redaction, which is put off if it can be. */
 export const withCensor = (entry: Entry, censor: Censor): Entry =>
   isInLayers(entry) && !entry.censor
-    ? new LayeredEntry(entry, entry.layers, censor, entry.layers.length)
+    ? entry.with(entry.layers, censor, entry.layers.length)
     : censor.entry(plain(entry));
 
 /** The entry with further fields, which win over its own. */
 export const withFields = (entry: Entry, fields: Fields): Entry =>
   isInLayers(entry)
-    ? new LayeredEntry(entry, [...entry.layers, fields], entry.censor, entry.censored)
+    ? entry.with([...entry.layers, fields], entry.censor, entry.censored)
     : { ...plain(entry), fields: mergeFields([entry.fields, fields]) };
 
 const SLOTS = 1024;
@@ -124,12 +160,10 @@ let checks = 0;
 
 /** Whether writing the layers one after the other gives what merging them would. Runs no getter. */
 export function areApart(layers: Layers): boolean {
-  let present = 0;
-  for (const layer of layers) if (layer) present++;
-  if (present < 2) return true;
+  if (layers.length < 2) return true;
   const check = ++checks;
-  for (const layer of layers) {
-    for (const key in layer) {
+  for (let index = 0; index < layers.length; index++) {
+    for (const key in layers[index]) {
       const { length } = key;
       const first = length && key.charCodeAt(0);
       // An object puts keys that are numbers first.
@@ -144,6 +178,6 @@ export function areApart(layers: Layers): boolean {
 
 function isRepeated(key: string, layers: Layers): boolean {
   let count = 0;
-  for (const layer of layers) if (layer && Object.hasOwn(layer, key)) count++;
+  for (const layer of layers) if (Object.hasOwn(layer, key)) count++;
   return count > 1;
 }

@@ -12,6 +12,7 @@ export const SEVERITY = {
 /** The same, for looking up a name that may be anything. */
 export const LEVELS: ReadonlyMap<string, number> = new Map(Object.entries(SEVERITY));
 
+export const TRACE: number = SEVERITY.trace;
 export const DEBUG: number = SEVERITY.debug;
 export const INFO: number = SEVERITY.info;
 export const NOTICE: number = SEVERITY.notice;

@@ -6,7 +6,7 @@ import { mergeFields } from "../values/fields.js";
 import { isObject } from "../values/kinds.js";
 import { messageOf } from "../values/thrown.js";
 import { asFields, isLazy, parseArguments, runLazy, toFields } from "./arguments.js";
-import { ERROR, SEVERITY } from "./levels.js";
+import { DEBUG, ERROR, FATAL, INFO, NOTICE, TRACE, WARN } from "./levels.js";
 import type { Log, LogMethod } from "./types.js";
 
 const MAX_NAME_LENGTH = 1024;
@@ -76,24 +76,39 @@ export function createGetLog(hub: Hub): (name: string) => Log {
     readonly #bound: Fields | undefined;
 
     constructor(cell: Cell, bound?: Fields) {
-      const method = (level: keyof typeof SEVERITY): LogMethod => {
-        const severity = SEVERITY[level];
-        const write: LogMethod = (...args) => {
-          // All that a disabled call does. A stale route is left to `#emit`.
-          if (severity >= cell.min || cell.epoch !== hub.epoch) this.#emit(level, severity, write, ...args);
-        };
-        return write;
-      };
       this.#cell = cell;
       this.#bound = bound;
       this.name = cell.name;
-      this.trace = method("trace");
-      this.debug = method("debug");
-      this.info = method("info");
-      this.notice = method("notice");
-      this.warn = method("warn");
-      this.error = method("error");
-      this.fatal = method("fatal");
+      // Spelt out, so that the methods share one scope: a log is made for each request. The test is all that a
+      // disabled call does, and leaves a stale route to `#emit`.
+      const trace: LogMethod = (...args) => {
+        if (TRACE >= cell.min || cell.epoch !== hub.epoch) this.#emit("trace", TRACE, trace, ...args);
+      };
+      const debug: LogMethod = (...args) => {
+        if (DEBUG >= cell.min || cell.epoch !== hub.epoch) this.#emit("debug", DEBUG, debug, ...args);
+      };
+      const info: LogMethod = (...args) => {
+        if (INFO >= cell.min || cell.epoch !== hub.epoch) this.#emit("info", INFO, info, ...args);
+      };
+      const notice: LogMethod = (...args) => {
+        if (NOTICE >= cell.min || cell.epoch !== hub.epoch) this.#emit("notice", NOTICE, notice, ...args);
+      };
+      const warn: LogMethod = (...args) => {
+        if (WARN >= cell.min || cell.epoch !== hub.epoch) this.#emit("warn", WARN, warn, ...args);
+      };
+      const error: LogMethod = (...args) => {
+        if (ERROR >= cell.min || cell.epoch !== hub.epoch) this.#emit("error", ERROR, error, ...args);
+      };
+      const fatal: LogMethod = (...args) => {
+        if (FATAL >= cell.min || cell.epoch !== hub.epoch) this.#emit("fatal", FATAL, fatal, ...args);
+      };
+      this.trace = trace;
+      this.debug = debug;
+      this.info = info;
+      this.notice = notice;
+      this.warn = warn;
+      this.error = error;
+      this.fatal = fatal;
       this.at = (...args) => this.$at(this.at, ...args);
     }
 

@@ -4,7 +4,7 @@ import type { Entry, Fields, Site } from "../contract/entry.js";
 import type { Cached, Hub, Origin, Route } from "../contract/hub.js";
 import type { Filter, FilterInput } from "../contract/parts.js";
 import { noteStack } from "../log/cache.js";
-import { LayeredEntry, plain, takesLayers } from "../log/layers.js";
+import { LayeredEntry, plain, stack, takesLayers } from "../log/layers.js";
 import { copyFields, mergeFields } from "../values/fields.js";
 import type { Failures } from "./failures.js";
 import type { ResolvedRoute, Target } from "./resolve.js";
@@ -22,6 +22,8 @@ export interface RouteHost {
   /** The route that a log has now. */
   liveRoute(log: string): LiveRoute;
 }
+
+const NO_FIELDS: Fields = {};
 
 /** A log's route, at work. The level and on/off rules have been applied through `min` before it is called. */
 export class LiveRoute implements Route {
@@ -48,14 +50,10 @@ export class LiveRoute implements Route {
     const { fields, filters, targets } = this.resolved;
     const { context, thread } = this.#host.hub;
     // Several formats would each run the caller's getters.
-    const layers = [
-      fields,
-      context.getStore()?.fields,
-      bound,
-      own && targets.length > 1 ? copyFields(own) : own,
-    ];
+    const last = own === undefined ? NO_FIELDS : targets.length > 1 ? copyFields(own) : own;
+    const layers = stack(fields, context.getStore()?.fields, bound, last);
     const site = typeof origin === "object" ? origin : undefined;
-    const entry = new LayeredEntry({ time: Date.now(), level, severity, log, msg, thread, site }, layers);
+    const entry = new LayeredEntry(Date.now(), level, severity, log, msg, thread, site, layers, fields);
     if (filters.length > 0 && !this.#passes(entry)) return;
     this.deliver(site || !this.resolved.site ? entry : this.#locate(plain(entry), origin));
   }

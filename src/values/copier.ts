@@ -65,7 +65,7 @@ export class Copier {
     this.#spend(OBJECT_SIZE);
     try {
       const shown = unwrap(value);
-      return isObject(shown) ? this.#object(shown) : this.#primitive(shown);
+      return isObject(shown) ? this.#object(shown) : this.#primitive(shown ?? null);
     } catch (error) {
       return this.#primitive(threw(error));
     } finally {

@@ -8,7 +8,19 @@ import { detectEncoding } from "./encoding.js";
 
 const MAX_BYTES = 1 << 20;
 
-const lineAt = (text: string, offset: number): number => text.slice(0, offset).split("\n").length;
+/** Makes a function that gives the number of the line at an offset, by a binary search. */
+function lineFinder(text: string): (offset: number) => number {
+  const ends = Array.from(text.matchAll(/\n/g), ({ index }) => index);
+  return (offset) => {
+    let [low, high] = [0, ends.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if ((ends[middle] as number) < offset) low = middle + 1;
+      else high = middle;
+    }
+    return low + 1;
+  };
+}
 
 /** Reads no more than the limit, whatever the path leads to. */
 function readBounded(path: string): Uint8Array {
@@ -41,8 +53,9 @@ function decode(bytes: Uint8Array): string {
       .replace(/\cZ$/, "");
   const text = tidy(new TextDecoder(encoding).decode(bytes));
   const refuse = (message: string, offset: number): never => {
-    const shown = text.split("\n")[lineAt(text, offset) - 1]?.trim().slice(0, 60);
-    throw new Problem([], `${message} The line reads: ${shown}`, lineAt(text, offset));
+    const line = lineFinder(text)(offset);
+    const shown = text.split("\n")[line - 1]?.trim().slice(0, 60);
+    throw new Problem([], `${message} The line reads: ${shown}`, line);
   };
   try {
     new TextDecoder(encoding, { fatal: true }).decode(bytes);
@@ -70,8 +83,9 @@ export async function parseText(path: string, text: string): Promise<ConfigFile>
   const { parse } = await (isJson
     ? import("../parsers/json-parser.js")
     : import("../parsers/yaml-parser.js"));
+  const lineAt = lineFinder(text);
   const refuse: Refuse = (message, offset, key = []) => {
-    throw new Problem(key, message, lineAt(text, offset));
+    throw new Problem(key, message, lineAt(offset));
   };
   const { value, offsets } = reading(sourceOf(path), () => {
     const parsed = at([], () => parse(text, refuse));
@@ -81,7 +95,7 @@ export async function parseText(path: string, text: string): Promise<ConfigFile>
   });
   const lineOf = (key: Path): number => {
     const offset = offsets.get(JSON.stringify(key));
-    return offset !== undefined ? lineAt(text, offset) : key.length > 0 ? lineOf(key.slice(0, -1)) : 1;
+    return offset !== undefined ? lineAt(offset) : key.length > 0 ? lineOf(key.slice(0, -1)) : 1;
   };
   return { config: value, source: { ...sourceOf(path), lineOf } };
 }

@@ -40,8 +40,6 @@ export class Bytes {
   beginEntry(maxBytes = MAX_ENTRY_BYTES): void {
     this.limit = this.length + maxBytes + 1;
     this.censor = undefined;
-    // Only a stack overflow leaves any.
-    if (this.trail.length > 0) this.trail.length = 0;
   }
 
   /** Whether the limit has been reached. Writers then cut what is left short, only to come to an end. */
@@ -98,11 +96,13 @@ export class Bytes {
       return;
     }
     let digits = 1;
-    for (let rest = value; rest >= 10; rest = (rest / 10) | 0) digits++;
+    for (let next = 10; digits < 10 && next <= value; next = (next * 10) | 0) digits++;
     this.reserve(digits);
     const { array, length } = this;
-    for (let at = length + digits - 1, rest = value | 0; at >= length; at--, rest = (rest / 10) | 0) {
-      array[at] = 48 + (rest % 10);
+    for (let at = length + digits - 1, rest = value >>> 0; at >= length; at--) {
+      const higher = (rest / 10) >>> 0;
+      array[at] = 48 + rest - higher * 10;
+      rest = higher;
     }
     this.length = length + digits;
   }

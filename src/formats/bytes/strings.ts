@@ -105,7 +105,26 @@ export function writeEscaped(out: Bytes, text: string, escapes: Escapes): void {
   if (!(clean ? out.utf8(text) : writeSlowly(out, text, index, escapes))) out.ascii(TRUNCATED);
 }
 
+/** Most strings are short and need no escape. False, with nothing written, for any other. */
+function writeSimplyQuoted(out: Bytes, text: string): boolean {
+  const size = text.length;
+  if (size >= LONG) return false;
+  out.reserve(size + 2);
+  const { array } = out;
+  let at = out.length;
+  array[at++] = 0x22;
+  for (let index = 0; index < size; index++) {
+    const code = text.charCodeAt(index);
+    if (code < 0x20 || code > 0x7e || code === 0x22 || code === 0x5c) return false;
+    array[at++] = code;
+  }
+  array[at] = 0x22;
+  out.length = at + 1;
+  return true;
+}
+
 export function writeQuoted(out: Bytes, text: string): void {
+  if (writeSimplyQuoted(out, text)) return;
   out.byte(0x22);
   writeEscaped(out, text, JSON_ESCAPES);
   out.byte(0x22);

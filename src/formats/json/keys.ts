@@ -45,9 +45,7 @@ function learn(text: string): Key {
   return key;
 }
 
-/** Entries repeat their shapes, so a guess from last time is nearly always right, and saves the look-up. */
-export function keyFor(text: string, guess: Key | undefined): Key {
-  if (guess !== undefined && guess.text === text) return guess;
+export function keyFor(text: string): Key {
   return text.length > LONGEST_CACHED ? createKey(text) : (known.get(text) ?? learn(text));
 }
 

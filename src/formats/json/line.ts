@@ -9,7 +9,7 @@ import type { Piece } from "../bytes/bytes.js";
 import { type Bytes, toPiece } from "../bytes/bytes.js";
 import { quote } from "../bytes/strings.js";
 import type { Encode } from "../fit.js";
-import { memoizeHead } from "../memo.js";
+import { memoize, memoizeHead } from "../memo.js";
 import { shorten } from "../names.js";
 import { createEpochTime, createIsoTime } from "../time.js";
 import type { Key } from "./keys.js";
@@ -31,19 +31,24 @@ interface Inherited {
 
 /** The start of the lines of one log at one level. */
 interface Head {
-  readonly beforeTime: Piece;
-  readonly time: typeof ISO_TIME | undefined;
+  /** Writes all up to the end of the time. */
+  readonly writeStart: (out: Bytes, time: number) => void;
   readonly beforeMessage: Piece;
   readonly hasMessage: boolean;
   readonly afterMessage: Piece | undefined;
-  /** One for each layer of fields, to remember the keys that it had. */
+  /** Remembers the keys that the fields had; and for fields in several layers, those of each. */
+  readonly owner: Key;
   readonly owners: Key[];
   inherited: Inherited | undefined;
 }
 
+// Shared by all heads that start alike, so that the time is encoded once for them.
+const isoStart = memoize((before) => createIsoTime(`${before}"`, 'Z"'));
+const epochStart = memoize(createEpochTime);
+
 function compileHead(shape: Shape, { level, severity, log }: Entry): Head {
   const texts = ["", "", ""];
-  let [part, time, hasMessage] = [0, undefined as Head["time"], false];
+  let [part, time, hasMessage] = [0, undefined as unknown, false];
   for (const [key, value] of shape.head({ level: shorten(level), severity, log: shorten(log) })) {
     texts[part] += `,${quote(key)}:`;
     if (value === MESSAGE) {
@@ -55,13 +60,13 @@ function compileHead(shape: Shape, { level, severity, log }: Entry): Head {
       texts[part] += escapeControls(JSON.stringify(value));
     }
   }
-  const [beforeTime, beforeMessage, afterMessage] = texts.map(toPiece) as [Piece, Piece, Piece];
+  const [start, middle, end] = texts as [string, string, string];
   return {
-    beforeTime,
-    time,
-    beforeMessage,
+    writeStart: time === ISO_TIME ? isoStart(start) : time ? epochStart(start) : () => {},
+    beforeMessage: toPiece(time ? middle : start),
     hasMessage,
-    afterMessage: texts[2] ? afterMessage : undefined,
+    afterMessage: end ? toPiece(end) : undefined,
+    owner: createKey(""),
     owners: [],
     inherited: undefined,
   };
@@ -71,8 +76,7 @@ function compileHead(shape: Shape, { level, severity, log }: Entry): Head {
 export function compileShape(shape: Shape): Encode {
   const own = ownKeysOf(shape);
   const headFor = memoizeHead((entry) => compileHead(shape, entry));
-  const writeIsoTime = createIsoTime('"', 'Z"');
-  const writeEpochTime = createEpochTime();
+  const showError = shape.errorFields ?? errorFields;
   const threadKey = shape.thread === undefined ? undefined : toPiece(`,${quote(shape.thread)}:`);
   /** The build plugin's sites are constants, so each is encoded once. */
   const sitePieces = new WeakMap<Site, Piece>();
@@ -107,12 +111,14 @@ export function compileShape(shape: Shape): Encode {
     head.inherited = { fields, censor, piece: isFixed ? out.pieceFrom(start) : undefined };
   };
 
-  const writeLayers = (out: Bytes, head: Head, { layers, censor, censored }: LayeredEntry): void => {
+  const writeLayers = (
+    out: Bytes,
+    head: Head,
+    { layers, inherited, censor, censored }: LayeredEntry,
+  ): void => {
     for (let index = 0; index < layers.length; index++) {
-      const layer = layers[index];
-      if (!layer) continue;
       out.censor = index < censored ? censor : undefined;
-      if (index === 0) writeInherited(out, head, layers, layer);
+      if (index === 0 && inherited) writeInherited(out, head, layers, inherited);
       else writeLayer(out, head, layers, index);
     }
   };
@@ -122,10 +128,8 @@ export function compileShape(shape: Shape): Encode {
     const entry = layered ?? plain(given);
     const head = headFor(entry);
     const start = out.length;
-    out.errorFields = shape.errorFields ?? errorFields;
-    out.piece(head.beforeTime);
-    if (head.time === ISO_TIME) writeIsoTime(out, entry.time);
-    else if (head.time) writeEpochTime(out, entry.time);
+    out.errorFields = showError;
+    head.writeStart(out, entry.time);
     out.piece(head.beforeMessage);
     if (head.hasMessage) writeMessage(out, layered?.censor ? layered.censor.text(entry.msg) : entry.msg);
     if (head.afterMessage) out.piece(head.afterMessage);
@@ -134,8 +138,12 @@ export function compileShape(shape: Shape): Encode {
       out.piece(threadKey);
       out.number(entry.thread);
     }
-    if (layered) writeLayers(out, head, layered);
-    else writeLayer(out, head, [entry.fields], 0);
+    if (layered && (layered.layers.length > 1 || layered.censor)) {
+      writeLayers(out, head, layered);
+    } else {
+      const layers = layered ? layered.layers : [entry.fields];
+      writeMembers(out, layers[0] as Fields, head.owner, own, layers);
+    }
     // Every member has a comma in front, and the first of those becomes the brace.
     if (out.length === start) out.byte(OPEN);
     else out.array[start] = OPEN;

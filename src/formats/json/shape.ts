@@ -45,16 +45,14 @@ export function ownKeysOf({ keys, moves = {}, dotted }: Shape): OwnKeys {
     );
   };
   const freeName = (key: string, layers: Layers): string =>
-    taken.has(key) || layers.some((layer) => layer && Object.hasOwn(layer, key))
-      ? freeName(`_${key}`, layers)
-      : key;
+    taken.has(key) || layers.some((layer) => Object.hasOwn(layer, key)) ? freeName(`_${key}`, layers) : key;
 
   return {
     has: (key) => taken.has(key) || parents.has(key) || Object.hasOwn(moves, key),
     write(out, key, value, layers) {
       const moved = Object.hasOwn(moves, key) ? attempt(() => moves[key]?.(value)) : undefined;
       if (moved) {
-        writeMembers(out, moved, keyFor(key, undefined));
+        writeMembers(out, moved, keyFor(key));
       } else {
         writeKey(out, clashes(key, value) ? freeName(`_${key}`, layers) : key);
         writeJson(out, value);

@@ -63,28 +63,41 @@ export function writeMembers(
     } catch (error) {
       value = threw(error);
     }
-    const key = keyFor(text, previous ? previous.next : owner.inner);
-    // A long key is not remembered, as it could be any size.
-    if (key.piece) {
+    // Entries repeat their shapes, so a guess from last time is nearly always right, and saves the look-up.
+    const guess = previous ? previous.next : owner.inner;
+    const key = guess !== undefined && guess.text === text ? guess : keyFor(text);
+    // A key without a piece is not remembered, as it could be any size.
+    if (key !== guess && key.piece) {
       if (previous) previous.next = key;
       else owner.inner = key;
-      previous = key;
     }
-
-    if (value === undefined || (!key.piece && isMethod(text, value))) {
-      // Skipping takes time too, so it counts against the limit.
-      out.limit--;
-    } else if (own && isOwnKey(key, own)) {
-      out.censor = undefined;
-      own.write(out, text, censor ? censoredCopy(out, censor, key, value) : value, layers as Layers);
-      out.censor = censor;
+    previous = key;
+    if (!key.piece || value === undefined || (own && isOwnKey(key, own))) {
+      writeUnusualMember(out, key, value, own, layers);
     } else {
-      if (key.piece) out.piece(key.piece);
-      else writeKey(out, text);
+      out.piece(key.piece);
       if (censor) writeCensored(out, censor, verdictOn(key, censor), text, value, key);
       else writeJson(out, value, key);
     }
   }
+}
+
+function writeUnusualMember(out: Bytes, key: Key, value: unknown, own?: OwnKeys, layers?: Layers): void {
+  const { censor } = out;
+  if (value === undefined || isMethod(key.text, value)) {
+    // Skipping takes time too, so it counts against the limit.
+    out.limit--;
+    return;
+  }
+  const shown = censor ? censoredCopy(out, censor, key, value) : value;
+  out.censor = undefined;
+  if (own && isOwnKey(key, own)) {
+    own.write(out, key.text, shown, layers as Layers);
+  } else {
+    writeKey(out, key.text);
+    writeJson(out, shown);
+  }
+  out.censor = censor;
 }
 
 function isHidden(out: Bytes, censor: Censor, verdict: Verdict, step: string | number): boolean {
@@ -95,7 +108,9 @@ function isHidden(out: Bytes, censor: Censor, verdict: Verdict, step: string | n
 }
 
 const censoredCopy = (out: Bytes, censor: Censor, key: Key, value: unknown): unknown =>
-  isHidden(out, censor, verdictOn(key, censor), key.text) ? REDACTED : censor.copy(value, [key.text], []);
+  isHidden(out, censor, verdictOn(key, censor), key.text)
+    ? REDACTED
+    : censor.copy(value, [...out.trail, key.text], out.ancestors);
 
 /** Writes the value at one `step`, a key or a position, without its secrets. */
 function writeCensored(
@@ -113,8 +128,11 @@ function writeCensored(
     else writeQuoted(out, censor.text(value));
   } else if (isObject(value)) {
     out.trail.push(step);
-    writeObject(out, value, owner);
-    out.trail.pop();
+    try {
+      writeObject(out, value, owner);
+    } finally {
+      out.trail.pop();
+    }
   } else {
     writeJson(out, value);
   }

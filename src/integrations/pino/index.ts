@@ -3,7 +3,7 @@
 import { checkLevel, checkOptions, expect, fail } from "../../checks/options.js";
 import type { Fields } from "../../contract/entry.js";
 import { toFields } from "../../log/arguments.js";
-import { DEBUG, ERROR, FATAL, INFO, LEVELS, SEVERITY, WARN } from "../../log/levels.js";
+import { DEBUG, ERROR, FATAL, INFO, LEVELS, TRACE, WARN } from "../../log/levels.js";
 import type { SitedLog } from "../../log/log.js";
 import type { Log } from "../../log/types.js";
 import { mergeFields } from "../../values/fields.js";
@@ -82,7 +82,7 @@ class Adapter implements PinoLogger {
     this[FLOOR] = floor;
     this.serializers = serializers;
     this.msgPrefix = msgPrefix;
-    this.trace = method("trace", SEVERITY.trace);
+    this.trace = method("trace", TRACE);
     this.debug = method("debug", DEBUG);
     this.info = method("info", INFO);
     this.warn = method("warn", WARN);

@@ -1,6 +1,6 @@
 // The exports that are the same on every platform.
 export { type MemoryOptions, type MemoryOutput, toMemory } from "./appenders/memory.js";
-export { toOpenTelemetry } from "./appenders/opentelemetry.js";
+export { toOpenTelemetry } from "./appenders/opentelemetry/index.js";
 export type { ConsoleOptions } from "./appenders/options.js";
 export { type ErrorCode, PatchlogError } from "./checks/error.js";
 export type { Config, TypeFactory } from "./config/types.js";

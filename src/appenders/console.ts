@@ -1,25 +1,13 @@
-import { fstatSync } from "node:fs";
 import { type BuiltInOutput, type OutputObject, TRAITS } from "../contract/parts.js";
 import { encoderFor } from "../formats/format.js";
 import { wantsColour } from "../formats/pretty/palette.js";
 import { Descriptor } from "./descriptor.js";
 import { LineWriter, type Sink } from "./line-writer.js";
 import { type ConsoleOptions, checkConsole } from "./options.js";
+import type { StandardStream } from "./standard-streams.js";
+import { FD, isPipe, isTerminal, PIPE_BUF, watchBacklog } from "./standard-streams.js";
 
-type Stream = "stdout" | "stderr";
-
-const FD = { stdout: 1, stderr: 2 };
-
-/** Touches `process.stdout` only for a device: on a pipe that would load `net` and change the pipe's mode. */
-export function isTerminal(stream: Stream): boolean {
-  try {
-    return fstatSync(FD[stream]).isCharacterDevice() && process[stream].isTTY === true;
-  } catch {
-    return false;
-  }
-}
-
-function createSink(stream: Stream): Sink {
+function createSink(stream: StandardStream): Sink {
   const descriptor = new Descriptor(FD[stream]);
   const direct: Sink["write"] = (bytes, offset, length) => descriptor.write(bytes, offset, length);
   // A Windows console would read raw bytes in its legacy code page. Its stream converts, and is synchronous.
@@ -28,11 +16,12 @@ function createSink(stream: Stream): Sink {
     return length;
   };
   const write = process.platform === "win32" && isTerminal(stream) ? converted : direct;
-  return { midLine: false, prepare: () => Infinity, write };
+  const room = isPipe(FD[stream]) ? PIPE_BUF : Infinity;
+  return { midLine: false, prepare: () => room, write, isBusy: watchBacklog(FD[stream]) };
 }
 
 /** One sink for each stream, so that all outputs know of an unfinished line or a stalled reader. */
-const sinks: Partial<Record<Stream, Sink>> = {};
+const sinks: Partial<Record<StandardStream, Sink>> = {};
 
 /** An output to standard output, and from the level in `stderr` up to standard error. */
 export function toConsole(options?: ConsoleOptions): OutputObject {
@@ -53,7 +42,11 @@ export function toConsole(options?: ConsoleOptions): OutputObject {
       current = writer;
       writer.write(entry, ledger);
     },
-    flush: () => [out.drain(), err.drain()].every(Boolean),
+    flush() {
+      const results = [out.flush(), err.flush()];
+      const isDone = results.every((result) => typeof result === "boolean");
+      return isDone ? results.every(Boolean) : Promise.all(results).then((all) => all.every(Boolean));
+    },
     close: () => [out.close(), err.close()].every(Boolean),
   };
   return output;

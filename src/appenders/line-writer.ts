@@ -21,11 +21,16 @@ export interface Sink {
   prepare(size: number, time?: number): number;
   /** Writes at least one byte and returns how many, or throws. */
   write(bytes: Uint8Array, offset: number, length: number): number;
+  /** Whether another writer in this process may be in the middle of a line there. */
+  readonly isBusy?: (() => boolean) | undefined;
   /** Called after a batch. Never throws. */
   commit?(): void;
 }
 
 const NEWLINE = Uint8Array.of(0x0a);
+
+/** While the sink is busy, entries are held up to this size, and it is asked again this often. */
+const [MAX_HELD_BYTES, BUSY_POLL_MS] = [16 << 20, 2];
 
 export class LineWriter {
   readonly #sink: Sink;
@@ -44,6 +49,8 @@ export class LineWriter {
   #interrupters: [Bytes, Ledger][] | undefined;
   #scheduled = false;
   #draining = false;
+  /** Set while entries are held for a busy sink. Resolves to the result of the drain that ends that. */
+  #held: Promise<boolean> | undefined;
   /** Who hears of failures. */
   #ledger = NO_LEDGER;
   readonly #problems: unknown[] = [];
@@ -92,8 +99,13 @@ export class LineWriter {
   }
 
   /** Writes out the buffer. Returns false if something was dropped, or the outage is not over. */
-  drain(time?: number): boolean {
+  drain(time?: number, mayWait = !this.#exiting): boolean {
     if (this.#draining || (this.#sent === this.#count && this.#losses.count === 0)) return true;
+    if (this.#sink.isBusy?.()) {
+      if (mayWait && this.#out.length < MAX_HELD_BYTES) return this.#hold();
+      // Breaking the other's line is better than losing entries.
+      this.#sink.midLine = true;
+    }
     this.#draining = true;
     try {
       this.#sendAll(time);
@@ -112,12 +124,33 @@ export class LineWriter {
     return complete;
   }
 
+  /** Drains, as soon as the sink is free. */
+  flush(): boolean | Promise<boolean> {
+    const complete = this.drain();
+    return this.#held ?? complete;
+  }
+
   /** Drains, and lets go of the exit hook. */
   close(): boolean {
-    const complete = this.drain();
+    const complete = this.drain(undefined, false);
     this.#cancelExit?.();
     this.#cancelExit = undefined;
     return complete;
+  }
+
+  #hold(): false {
+    this.#held ??= new Promise((resolve) => {
+      const retry = (): void => {
+        if (this.#sink.isBusy?.()) {
+          idleTimer(retry, BUSY_POLL_MS);
+          return;
+        }
+        this.#held = undefined;
+        resolve(this.drain());
+      };
+      idleTimer(retry, BUSY_POLL_MS);
+    });
+    return false;
   }
 
   #add(ledger: Ledger): void {
@@ -159,8 +192,9 @@ export class LineWriter {
     while (this.#sent < this.#count) {
       const room = sink.prepare((ends[this.#sent] as number) - this.#offset, time);
       if (sink.midLine) this.#endLine();
-      let last = this.#count - 1;
-      while (last > this.#sent && (ends[last] as number) - this.#offset > room) last--;
+      const fits = (index: number): boolean => (ends[index] as number) - this.#offset <= room;
+      let last = fits(this.#count - 1) ? this.#count - 1 : this.#sent;
+      while (last + 1 < this.#count && fits(last + 1)) last++;
       const end = ends[last] as number;
       while (this.#offset < end)
         this.#offset += sink.write(this.#out.array, this.#offset, end - this.#offset);

@@ -32,8 +32,8 @@ export interface MemoryOutput extends OutputObject {
   clear(): void;
 }
 
-/** A failing output costs the one entry, and is reported to the recorder's appender. */
-function writeAll(entries: Entry[], to: Output | string, ledger: Ledger): void {
+/** A failing output costs the one entry, and is reported to the recorder's appender. A flush of `awaitedWith` waits for it. */
+function writeAll(entries: Entry[], to: Output | string, ledger: Ledger, awaitedWith: Output): void {
   // The entries were counted as written when they were recorded.
   const uncounted: Ledger = { ...NO_LEDGER, fail: (error) => ledger.fail(error) };
   for (const entry of entries) {
@@ -44,7 +44,9 @@ function writeAll(entries: Entry[], to: Output | string, ledger: Ledger): void {
         (to as BuiltInOutput).write(entry, uncounted);
       } else {
         const result = typeof to === "function" ? to(entry) : to.write(entry);
-        if (isThenable(result)) result.then(undefined, uncounted.fail);
+        if (!isThenable(result)) continue;
+        if (ledger.waitFor) ledger.waitFor(awaitedWith, result);
+        else result.then(undefined, uncounted.fail);
       }
     } catch (error) {
       ledger.fail(error);
@@ -89,13 +91,13 @@ export function toMemory(options?: MemoryOptions): MemoryOutput {
       if (trigger && entry.severity >= trigger.from) {
         const history = output.entries();
         output.clear();
-        writeAll(history, trigger.to, ledger);
+        writeAll(history, trigger.to, ledger, typeof to === "string" || !to ? output : to);
       }
     },
     entries: () => Array.from(kept.values(), ({ entry }) => entry),
     dump(target) {
       expect(isOutput(target), "The argument of dump()", "an output", target);
-      writeAll(output.entries(), target, lastLedger);
+      writeAll(output.entries(), target, lastLedger, output);
     },
     clear() {
       kept.clear();

@@ -1,4 +1,4 @@
-// The bounded queue in front of a destination that takes text asynchronously and may push back.
+// The bounded queue in front of a destination that takes entries asynchronously and may push back.
 
 import type { Entry } from "../contract/entry.js";
 import type { Ledger } from "../contract/parts.js";
@@ -9,23 +9,39 @@ const MAX_BYTES = 16 << 20;
 /** About what a queued entry takes besides its text. */
 const OVERHEAD = 64;
 
-/** Hands text on, and calls `done` once it is out or has failed. Returns false to wait for `resume`. */
-export type Send = (text: string, done: (error?: unknown) => void) => boolean;
+/** Hands an item on, and calls `done` once it is out or has failed. Returns false to wait for `resume`. */
+export type Send<T = string> = (item: T, done: (error?: unknown) => void) => boolean;
 
-interface Item {
-  readonly text: string;
+/** Where a queue's entries go, and in what form. */
+export interface Destination<T> {
+  /** An entry as it waits, which shares nothing with the caller's objects, and about how many bytes that takes. */
+  prepare(entry: Entry): [item: T, size: number];
+  send: Send<T>;
+  /** How many bytes of what was sent are surely not out yet. Without it, all that is unconfirmed. */
+  backlog?(): number;
+}
+
+/** The `prepare` of a destination that takes text. */
+export const asText =
+  (format: (entry: Entry) => string) =>
+  (entry: Entry): [string, number] => {
+    const text = format(entry);
+    return [text, text.length];
+  };
+
+interface Item<T> {
+  readonly value: T;
+  readonly size: number;
   readonly ledger: Ledger;
   /** For a note of dropped entries: how many it tells of. */
   readonly tells?: number;
 }
 
-export class Queue {
-  readonly #format: (entry: Entry) => string;
-  readonly #send: Send;
-  readonly #backlog: () => number;
-  #waiting: Item[] = [];
+export class Queue<T = string> {
+  readonly #destination: Destination<T>;
+  #waiting: Item<T>[] = [];
   #next = 0;
-  readonly #underWay = new Set<Item>();
+  readonly #underWay = new Set<Item<T>>();
   #bytes = 0;
   #paused = false;
   /** Set from the first drop until the queue is half empty, so that an overload makes few notes. */
@@ -36,10 +52,8 @@ export class Queue {
   readonly #flushes = new Set<{ complete: boolean; resolve(complete: boolean): void }>();
   #cancelExit: (() => void) | undefined;
 
-  constructor(format: (entry: Entry) => string, send: Send, backlog: () => number) {
-    this.#backlog = backlog;
-    this.#format = format;
-    this.#send = send;
+  constructor(destination: Destination<T>) {
+    this.#destination = destination;
   }
 
   get idle(): boolean {
@@ -50,12 +64,12 @@ export class Queue {
     if (ledger !== NO_LEDGER) this.#ledger = ledger;
     this.#full = this.#bytes >= (this.#full ? MAX_BYTES / 2 : MAX_BYTES);
     if (this.#full) {
-      this.#lose([{ text: "", ledger }], new Error("the queue is full: the destination is slow or away"));
+      this.#lose([{ ledger }], new Error("the queue is full: the destination is slow or away"));
       return;
     }
-    const text = this.#format(entry);
+    const [value, size] = this.#destination.prepare(entry);
     this.#addNote();
-    this.#push({ text, ledger });
+    this.#push({ value, size, ledger });
     if (this.idle || this.#cancelExit) return;
     let ran = false;
     const cancel = atExit(() => {
@@ -68,14 +82,19 @@ export class Queue {
   /** What was sent may be out already though not confirmed. The destination's backlog tells how much is not. */
   #loseUnsent(): void {
     const items = this.#takeWaiting();
-    let backlog = this.#backlog();
+    let backlog = this.#destination.backlog?.() ?? Infinity;
     for (const item of [...this.#underWay].reverse()) {
       if (backlog <= 0) break;
-      backlog -= item.text.length;
+      backlog -= item.size;
       this.#underWay.delete(item);
       items.push(item);
     }
     this.#lose(items, new Error("the process ended with entries queued; await shutdown() first"));
+  }
+
+  /** Reports a failure that has cost no entry so far. */
+  report(error: unknown): void {
+    this.#ledger.fail(error);
   }
 
   /** Stops sending until `resume`. */
@@ -111,24 +130,26 @@ export class Queue {
     const note = this.#losses.note();
     this.#losses.count = 0;
     try {
-      this.#push({ text: this.#format(note), ledger: NO_LEDGER, tells });
+      const [value, size] = this.#destination.prepare(note);
+      this.#push({ value, size, ledger: NO_LEDGER, tells });
     } catch (error) {
       this.#ledger.fail(error);
     }
   }
 
-  #push(item: Item): void {
+  #push(item: Item<T>): void {
     this.#waiting.push(item);
-    this.#bytes += item.text.length + OVERHEAD;
+    this.#bytes += item.size + OVERHEAD;
     this.#pump();
   }
 
   #pump(): void {
     while (!this.#paused && this.#next < this.#waiting.length) {
-      const item = this.#waiting[this.#next++] as Item;
+      const item = this.#waiting[this.#next++] as Item<T>;
       this.#underWay.add(item);
       try {
-        if (this.#send(item.text, (error) => this.#finish(item, error)) === false) this.#paused = true;
+        if (this.#destination.send(item.value, (error) => this.#finish(item, error)) === false)
+          this.#paused = true;
       } catch (error) {
         this.#finish(item, error);
       }
@@ -139,15 +160,15 @@ export class Queue {
     }
   }
 
-  #takeWaiting(): Item[] {
+  #takeWaiting(): Item<T>[] {
     const items = this.#waiting.splice(this.#next);
-    for (const { text } of items) this.#bytes -= text.length + OVERHEAD;
+    for (const { size } of items) this.#bytes -= size + OVERHEAD;
     return items;
   }
 
-  #finish(item: Item, error: unknown): void {
+  #finish(item: Item<T>, error: unknown): void {
     if (!this.#underWay.delete(item)) return;
-    this.#bytes -= item.text.length + OVERHEAD;
+    this.#bytes -= item.size + OVERHEAD;
     if (error) {
       this.#lose([item], error);
     } else if (item.tells && this.#losses.count === 0) {
@@ -158,7 +179,7 @@ export class Queue {
     if (this.idle) this.#settle();
   }
 
-  #lose(items: Item[], error: unknown): void {
+  #lose(items: Pick<Item<T>, "ledger" | "tells">[], error: unknown): void {
     if (items.length === 0) return;
     for (const { ledger, tells } of items) {
       if (tells) this.#losses.count += tells;

@@ -3,7 +3,7 @@ import { type BuiltInOutput, type OutputObject, TRAITS } from "../contract/parts
 import { type Format, stringsOf } from "../formats/encoder.js";
 import { encoderFor } from "../formats/format.js";
 import { wantsColour } from "../formats/pretty/palette.js";
-import { Queue } from "./queue.js";
+import { asText, Queue } from "./queue.js";
 
 /** The options of `toStream`. */
 export interface StreamOptions {
@@ -30,15 +30,29 @@ export function toStream(stream: WritableLike, options?: StreamOptions): OutputO
   expect(isStream, "The first argument of toStream()", "a Node writable stream", stream);
   const { format = "text" } = checkOptions("toStream()", options, ["format"]);
   const encoder = encoderFor(format, () => stream.isTTY === true && wantsColour(process.env, () => true));
-  const queue = new Queue(
-    stringsOf((entry, out) => encoder.share(entry, out)),
-    (text, done) => {
-      if (stream.writable !== false) return stream.write(text, done);
-      done(new Error("the stream has ended"));
-      return true;
+  // pino's destinations look like streams, but their `write` takes no callback.
+  const callsBack = "_writableState" in stream || stream.write.length > 1;
+  const queue = new Queue({
+    prepare: asText(stringsOf((entry, out) => encoder.share(entry, out))),
+    send(text, done) {
+      if (stream.writable === false) {
+        done(new Error("the stream has ended"));
+        return true;
+      }
+      const hasRoom = stream.write(text, done);
+      if (!callsBack) done();
+      return hasRoom;
     },
-    () => stream.writableLength ?? 0,
-  );
+    backlog: () => stream.writableLength ?? 0,
+  });
+  /** Such a destination holds text of its own until it is flushed. A flush during a write only waits for that, so it takes two. */
+  const flushDestination = (complete: boolean): boolean | Promise<boolean> => {
+    const { flush } = stream as { flush?(done: (error?: unknown) => void): void };
+    if (!flush?.length) return complete;
+    return new Promise((resolve, reject) =>
+      flush.call(stream, (error) => (error ? reject(error) : resolve(complete))),
+    );
+  };
 
   const listeners = Object.entries({
     drain: () => queue.resume(),
@@ -54,7 +68,10 @@ export function toStream(stream: WritableLike, options?: StreamOptions): OutputO
       listening = true;
       queue.add(entry, ledger);
     },
-    flush: () => queue.flush(),
+    flush: () =>
+      callsBack
+        ? queue.flush()
+        : Promise.resolve(queue.flush()).then(flushDestination).then(flushDestination),
     close() {
       // A write that is under way, or has just failed, may still bring an error event.
       const quiet = queue.idle && stream.writable !== false;

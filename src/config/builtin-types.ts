@@ -1,7 +1,7 @@
 // The `type`s that every platform has.
 
 import { toMemory } from "../appenders/memory.js";
-import { toOpenTelemetry } from "../appenders/opentelemetry.js";
+import { toOpenTelemetry } from "../appenders/opentelemetry/index.js";
 import type { ConsoleOptions } from "../appenders/options.js";
 import { checkInteger, checkMs, fail } from "../checks/options.js";
 import type { Kind } from "../contract/owner.js";

@@ -4,7 +4,16 @@ import type { Filter, Modifier, Output } from "../contract/parts.js";
 import { isOutput } from "../contract/parts.js";
 import type { Router } from "../manager/router.js";
 import type { CoreManager } from "../manager/types.js";
-import { clearLayer, type Layer, type Part, putPart, removePart, requirePart } from "../manager/wiring.js";
+import {
+  clearLayer,
+  type Layer,
+  type Part,
+  partsOf,
+  putPart,
+  removePart,
+  requirePart,
+} from "../manager/wiring.js";
+import { ModifierOrder } from "./modifier-order.js";
 
 /** A layer as a configuration sees it. It may belong to another copy of patchlog. */
 export type ConfigLayer = LayerWriter<CoreManager>;
@@ -17,6 +26,7 @@ export class LayerBuilder implements ConfigLayer {
   readonly #layer: Layer;
   /** The parts as they were before. */
   readonly #previous: Map<string, Part>;
+  readonly #order: ModifierOrder;
 
   constructor(router: Router, manager: CoreManager, layer: Layer) {
     this.manager = manager;
@@ -24,6 +34,7 @@ export class LayerBuilder implements ConfigLayer {
     this.#router = router;
     this.#layer = layer;
     this.#previous = new Map(this.parts.map((part) => [part.name, part]));
+    this.#order = new ModifierOrder(partsOf(router.transactions.draft, "modifier"), layer);
   }
 
   get parts(): readonly Part[] {
@@ -32,18 +43,13 @@ export class LayerBuilder implements ConfigLayer {
 
   clear(isDeclared: (kind: Kind, name: string) => boolean): void {
     const { transactions } = this.#router;
+    this.#order.keepOnly((name) => isDeclared("modifier", name));
     transactions.change((wiring) => clearLayer(wiring, this.#layer));
     for (const part of this.#previous.values()) {
       if (part.configured?.layer !== this.#layer) continue;
       const { hides } = part.configured;
       if (!isDeclared(part.kind, part.name)) {
         transactions.change((wiring) => (hides ? putPart(wiring, hides) : removePart(wiring, part.name)));
-      } else if (part.kind === "modifier" && !hides) {
-        // It keeps its rules from code, but takes its place in the order anew.
-        transactions.change((wiring) => ({
-          ...wiring,
-          parts: wiring.parts.filter((other) => other !== part),
-        }));
       }
     }
   }
@@ -66,6 +72,13 @@ export class LayerBuilder implements ConfigLayer {
     if (!kept && kind === "appender" && isOutput(made))
       router.transactions.onRollback(() => router.discard(made));
     this.register(kind, name, made, options);
+    if (kind === "modifier" && !(was ? was.hides : old)) {
+      const before = this.#order.place(name, options.before as string | undefined);
+      router.transactions.change((wiring) => {
+        const others = { ...wiring, parts: wiring.parts.filter((part) => part.name !== name) };
+        return putPart(others, requirePart(wiring, kind, name), before);
+      });
+    }
     const configured = { layer: this.#layer, recipe, hides: was ? was.hides : old };
     router.transactions.change((wiring) =>
       putPart(wiring, { ...requirePart(wiring, kind, name), configured }),

@@ -1,8 +1,9 @@
 // The `type`s on Node.
+
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { toConsole } from "../appenders/console.js";
-import { checkFile, type FileOptions, toFile } from "../appenders/file/index.js";
+import { checkFile, checkMode, type FileOptions, toFile } from "../appenders/file/index.js";
 import { toParent } from "../appenders/parent/index.js";
 import { toStream, type WritableLike } from "../appenders/stream.js";
 import { FACILITIES, type SyslogOptions, toSyslog } from "../appenders/syslog/index.js";
@@ -28,6 +29,13 @@ const path: Reader<string> = (value, context) => resolvePath(context.directory, 
 const days = checked((what, value) => expect(value > 0, what, "a number above 0", value));
 const keep = mapping({ files: integer(0), days, size });
 const rotate = mapping({ size, every: oneOf("hour", "day"), gzip: flag, keep });
+
+/** Text is read as octal, as in "600". A number is taken as it is, as YAML makes one of 0o600. */
+const mode: Reader<number> = (value, context) => {
+  const given = typeof value === "string" ? text(value, context) : value;
+  const digits = typeof given === "string" && /^(?:0o?)?([0-7]{3})$/.exec(given)?.[1];
+  return checkMode("This", digits ? Number.parseInt(digits, 8) : given);
+};
 
 const stream: Reader = (value, context) =>
   isRecord(value) ? value : oneOf("stdout", "stderr")(value, context);
@@ -59,7 +67,7 @@ export const nodeTypes = (): TypeTable => ({
   ...portableTypes(toConsole),
   file: builtIn(
     "appender",
-    { path, format, buffer, fsync: flag, rotate },
+    { path, format, buffer, fsync: flag, mode, rotate },
     ["path"],
     ({ path, ...options }) => toFile(path, options as FileOptions),
     ({ path, ...options }) => checkFile(path, options as FileOptions),

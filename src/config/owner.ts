@@ -44,7 +44,11 @@ export class ManagerOwner implements AnyOwner {
     this.engine = router;
     this.manager = createCoreManager(router);
     this.#platform = platform;
-    router.onShutdown.add(() => this.stopWatching?.());
+    router.onShutdown.add(() => {
+      this.stopWatching?.();
+      // A load that is under way would open its outputs afterwards.
+      this.#applied = ++this.requested;
+    });
   }
 
   /** Runs `install` on a layer, in a transaction. */

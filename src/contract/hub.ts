@@ -47,7 +47,7 @@ export interface Cached {
   resume?(fn: () => void): void;
 }
 
-export type ReleaseReason = "full" | "timer" | "exit" | "flush" | "shutdown";
+export type ReleaseReason = "full" | "timer" | "exit" | "flush" | "shutdown" | "test";
 
 export interface Cache {
   readonly items: Cached[];
@@ -61,6 +61,10 @@ export interface Cache {
   cancelExit?(): void;
   /** Hears of each item as it is added. */
   added?(item: Cached): void;
+  /** How many of the items have been handed over, while the cache is being emptied. */
+  drained?: number;
+  /** Shows an item at once, under a test runner that would never release it. Only the default cache has this. */
+  preview?(item: Cached): void;
   /** Empties the cache and stops caching. */
   release(reason: ReleaseReason): void;
 }

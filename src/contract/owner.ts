@@ -43,6 +43,8 @@ export interface LayerWriter<Functions> {
 /** Where entries that were made elsewhere come in. */
 export interface Inlet {
   readonly hub: Hub;
+  /** The workers that entries are received from, each with the function that ends that. */
+  sources?: WeakMap<object, () => void>;
   /** Sends an entry as if by its log. */
   accept(entry: Entry): void;
   readonly failures: { failed(code: "OUTPUT_FAILED", subject: string, cause: unknown): void };

@@ -36,6 +36,8 @@ export interface Ledger {
   fail(error: unknown): void;
   /** Hands an entry to the output of another appender. */
   forward(appender: string, entry: Entry): void;
+  /** Makes flushing `output` wait for a write to it, and reports if that fails. */
+  waitFor?(output: Output, write: PromiseLike<unknown>): void;
 }
 
 /** What the manager needs to know of a built-in output, modifier or filter. Its presence marks one. */
@@ -63,9 +65,9 @@ export interface BuiltInOutput extends OutputObject {
   write(entry: Entry, ledger?: Ledger): void;
 }
 
-/** A filter that can write entries of its own, which no filter sees. */
+/** A filter that can write entries of its own, which no filter sees. `user` tells apart the places that use it. */
 export interface ReportingFilter {
-  (entry: FilterInput, write?: (note: Entry) => void): boolean;
+  (entry: FilterInput, write?: (note: Entry) => void, user?: string): boolean;
   readonly [TRAITS]: Traits;
 }
 

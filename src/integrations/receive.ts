@@ -10,14 +10,12 @@ export interface MessageSource {
   off(event: "message", listener: (message: unknown) => void): unknown;
 }
 
-const receiving = new WeakMap<Inlet, WeakMap<MessageSource, () => void>>();
-
 /** Sends what a worker's `toParent` output gets through the rules of `inlet`. Returns the undo function. */
 export function receiveFrom(inlet: Inlet, source: MessageSource): () => void {
   const isSource = typeof source?.on === "function" && ("postMessage" in source || "send" in source);
   expect(isSource, "The argument of receiveFrom()", "a Worker, or a child process from fork()", source);
-  const sources = receiving.get(inlet) ?? new WeakMap();
-  receiving.set(inlet, sources);
+  inlet.sources ??= new WeakMap();
+  const { sources } = inlet;
   // A second call must not double the entries.
   sources.get(source)?.();
 

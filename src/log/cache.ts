@@ -1,6 +1,7 @@
 import type { Cache, Cached, Origin, Route } from "../contract/hub.js";
 import { atExit, idleTimer } from "../process/exit.js";
 import { copyEntry } from "../values/snapshot.js";
+import { WARN } from "./levels.js";
 
 const MAX_BYTES = 16 << 20;
 
@@ -27,9 +28,15 @@ export function drain(cache: Cache, each: (item: Cached) => void): void {
   cache.closed = true;
   clearTimeout(timer);
   // One at a time, so that if an output ends the process the exit hook finds the rest.
-  while (items.length) each(items.shift() as Cached);
+  cache.drained ??= 0;
+  while (cache.drained < items.length) each(items[cache.drained++] as Cached);
+  items.length = cache.drained = 0;
   cancelExit?.();
 }
+
+/** Vitest and Jest end a test file with no `exit` event. They are told by their globals, which no child process inherits. */
+const endsWithoutExit = (): boolean =>
+  "__vitest_worker__" in globalThis || Symbol.for("$$jest-matchers-object") in globalThis;
 
 /** The route of a log during startup: entries from `min` up are cached with their values copied. */
 export const cachingRoute = (cache: Cache, min: number): Route => ({
@@ -43,6 +50,9 @@ export const cachingRoute = (cache: Cache, min: number): Route => ({
         : { entry: origin ? { ...entry, site: origin } : entry, eager };
     cache.items.push(item);
     cache.added?.(item);
+    // A promise, as tests fake timers. By then, set-up that follows at once has run.
+    if (entry.severity >= WARN && endsWithoutExit())
+      Promise.resolve().then(() => cache.closed || cache.preview?.(item));
     // A lazy argument or a getter may have logged, and so filled and released the cache already.
     if (cache.closed || cache.items.length >= cache.maxEntries || cache.bytes >= MAX_BYTES) {
       cache.release("full");

@@ -45,9 +45,14 @@ function createLibraryHub(): Hub {
   };
   hub.route = () => (cache.closed ? printing : cachingRoute(cache, -Infinity));
   hub.report = (_, message) => printLine(`patchlog: ${message}`);
+  const shown = new WeakSet<Cached>();
+  cache.preview = (item) => {
+    shown.add(item);
+    printEntry(item.entry);
+  };
   cache.release = () => {
     hub.epoch++;
-    drain(cache, (item) => printEntry(item.entry));
+    drain(cache, (item) => shown.has(item) || printEntry(item.entry));
   };
   return hub;
 }

@@ -1,17 +1,23 @@
 import { type ErrorCode, PatchlogError } from "../checks/error.js";
+import type { Context, Hub } from "../contract/hub.js";
 import { createAlarm } from "../process/alarm.js";
 import { isThenable } from "../values/kinds.js";
 import { messageOf } from "../values/thrown.js";
 
 type Listener = (error: PatchlogError) => unknown;
 
+/** How many reports may cause one another, through listeners that log after an `await`. */
+const MAX_CHAIN = 2;
+
 /** Delivers patchlog's own failures: to the `onError` listeners, or else to standard error. */
 export class Failures {
   readonly listeners = new Set<Listener>();
   readonly #alarm: (message: string) => void;
+  readonly #hub: Hub;
   #notifying = false;
 
-  constructor(warn: (message: string) => void) {
+  constructor(hub: Hub, warn: (message: string) => void) {
+    this.#hub = hub;
     this.#alarm = createAlarm(warn);
   }
 
@@ -22,7 +28,9 @@ export class Failures {
 
   report(error: PatchlogError): void {
     // A listener that logs to the failing output would otherwise be called without end.
-    if (this.#notifying || this.listeners.size === 0) {
+    const outer: (Context & { reports?: number }) | undefined = this.#hub.context.getStore();
+    const inner = { ...outer, reports: (outer?.reports ?? 0) + 1 };
+    if (this.#notifying || inner.reports > MAX_CHAIN || this.listeners.size === 0) {
       this.#alarm(error.message);
       return;
     }
@@ -32,7 +40,7 @@ export class Failures {
     try {
       for (const listener of [...this.listeners]) {
         try {
-          const result = listener(error);
+          const result = this.#hub.context.run(inner, () => listener(error));
           if (isThenable(result)) result.then(undefined, listenerFailed);
         } catch (thrown) {
           listenerFailed(thrown);

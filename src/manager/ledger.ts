@@ -4,12 +4,14 @@ import { type BuiltInOutput, type Ledger, type Output, traitsOf } from "../contr
 import { LayeredEntry, plain } from "../log/layers.js";
 import { isThenable } from "../values/kinds.js";
 import type { Failures } from "./failures.js";
+import type { PendingWrites } from "./pending.js";
 
 /** What a ledger needs from its manager. */
 export interface LedgerHost {
   readonly hub: Hub;
   readonly failures: Failures;
-  readonly outputs: { track(output: Output, write: Promise<boolean>): void };
+  readonly outputs: { pendingOf(output: Output): PendingWrites };
+  readonly idleFlush: { request(): void };
   forward: Ledger["forward"];
 }
 
@@ -33,6 +35,8 @@ export class AppenderLedger implements Ledger {
   readonly #host: LedgerHost;
   /** Set once the output has returned a promise. */
   #async = false;
+  /** Set while entries are dropped because too many writes have not settled. */
+  #congested = false;
 
   constructor(subject: string, host: LedgerHost) {
     this.#subject = subject;
@@ -43,6 +47,7 @@ export class AppenderLedger implements Ledger {
   write(output: Output, entry: Entry): void {
     this.written++;
     try {
+      if (typeof output !== "function") this.#host.idleFlush.request();
       const traits = typeof output === "function" ? undefined : traitsOf(output);
       if (traits)
         (output as BuiltInOutput).write(traits.entryClass === LayeredEntry ? entry : plain(entry), this);
@@ -60,19 +65,22 @@ export class AppenderLedger implements Ledger {
     this.#host.forward(appender, entry);
   }
 
+  waitFor(output: Output, result: PromiseLike<unknown>): void {
+    this.#host.outputs.pendingOf(output).add(result, { ledger: this, counted: false });
+  }
+
   #call(output: Output, entry: Entry, write?: AsyncWrite): void {
     const result = typeof output === "function" ? output(entry) : output.write(entry);
-    this.#async ||= isThenable(result);
-    const succeeded = (): true => {
+    const succeeded = (): void => {
       if (write) write.succeeded = true;
-      return true;
     };
-    if (!isThenable(result)) succeeded();
-    else
-      this.#host.outputs.track(
-        output,
-        Promise.resolve(result).then(succeeded, (error) => this.#lose(error)),
-      );
+    if (!isThenable(result)) {
+      succeeded();
+      return;
+    }
+    this.#async = true;
+    this.#host.idleFlush.request();
+    this.#host.outputs.pendingOf(output).add(result, { ledger: this, counted: true }, succeeded);
   }
 
   /**
@@ -80,6 +88,14 @@ export class AppenderLedger implements Ledger {
    * chain of causes there, so that an endless one can be cut off.
    */
   #writeTraced(output: Output, entry: Entry): void {
+    const wasCongested = this.#congested;
+    this.#congested = this.#host.outputs.pendingOf(output).isFull;
+    if (this.#congested) {
+      this.drop();
+      if (!wasCongested)
+        this.fail(new Error("too many of its writes have not settled, so entries are dropped"));
+      return;
+    }
     const { context } = this.#host.hub;
     const outer: (Context & { write?: AsyncWrite }) | undefined = context.getStore();
     const cause = outer?.write?.succeeded ? undefined : outer?.write;
@@ -99,11 +115,5 @@ export class AppenderLedger implements Ledger {
   fail(error: unknown): void {
     this.errors++;
     this.#host.failures.failed("OUTPUT_FAILED", this.#subject, error);
-  }
-
-  #lose(error: unknown): false {
-    this.drop();
-    this.fail(error);
-    return false;
   }
 }

@@ -9,10 +9,10 @@ import {
 } from "../checks/options.js";
 import { createHub } from "../log/hub.js";
 import { createGetLog } from "../log/log.js";
+import { DEFAULT_DEADLINE_MS } from "../process/idle.js";
 import { mergeFields } from "../values/fields.js";
 import { explain } from "./explain.js";
 import { checkFields, createHandle, selectLogs } from "./fluent.js";
-import { DEFAULT_DEADLINE_MS } from "./outputs.js";
 import type { Platform } from "./platform.js";
 import {
   checkOutput,

@@ -2,12 +2,11 @@
 // flushed and closed by the time the call that asked for it returns.
 
 import { type Output, traitsOf } from "../contract/parts.js";
-import { idleTimer } from "../process/exit.js";
+import { within } from "../process/idle.js";
 import { isThenable } from "../values/kinds.js";
 import type { AppenderLedger } from "./ledger.js";
+import { PendingWrites } from "./pending.js";
 import type { Part } from "./wiring.js";
-
-export const DEFAULT_DEADLINE_MS = 5000;
 
 /** Whether a step went well: now or later. Never rejects. */
 type Outcome = boolean | Promise<boolean>;
@@ -21,18 +20,6 @@ const andThen = (outcome: Outcome, next: (ok: boolean) => Outcome): Outcome =>
 function all(outcomes: Outcome[]): Outcome {
   if (outcomes.every((outcome) => typeof outcome === "boolean")) return outcomes.every(Boolean);
   return Promise.all(outcomes).then((results) => results.every(Boolean));
-}
-
-/** `outcome`, or false once `ms` have passed. */
-function within(outcome: Outcome, ms: number, startTimer: typeof idleTimer): Outcome {
-  if (typeof outcome === "boolean") return outcome;
-  return new Promise((resolve) => {
-    const timer = startTimer(() => resolve(false), ms);
-    outcome.then((ok) => {
-      clearTimeout(timer);
-      resolve(ok);
-    });
-  });
 }
 
 function call(output: Output, step: "flush" | "close" | "shutdown", ledger: AppenderLedger): Outcome {
@@ -72,7 +59,7 @@ export function openOutputs(parts: readonly Part[]): OutputSet {
 
 /** Flushes and closes outputs, and knows what is still under way. */
 export class Outputs {
-  readonly #writes = new WeakMap<Output, Set<Promise<boolean>>>();
+  readonly #pending = new WeakMap<Output, PendingWrites>();
   readonly #closing = new Set<Promise<boolean>>();
   readonly #inUse: (output: Output) => boolean;
 
@@ -80,25 +67,28 @@ export class Outputs {
     this.#inUse = inUse;
   }
 
-  /** Notes an async write, which a flush must wait for. */
-  track(output: Output, write: Promise<boolean>): void {
-    const writes = this.#writes.get(output) ?? new Set();
-    this.#writes.set(output, writes.add(write));
-    write.then(() => writes.delete(write));
+  /** The async writes of an output, which a flush must wait for. */
+  pendingOf(output: Output): PendingWrites {
+    const pending = this.#pending.get(output) ?? new PendingWrites();
+    this.#pending.set(output, pending);
+    return pending;
   }
 
   /** Flushes `outputs`, and waits for those being closed. The wait keeps the process alive, so it settles. */
   async flush(outputs: OutputSet, ms: number): Promise<boolean> {
     const flushes = [...outputs].map(([output, ledger]) => this.#drain(output, ledger));
-    return within(all([...flushes, ...this.#closing]), ms, (fn, wait) => setTimeout(fn, wait));
+    return within(all([...flushes, ...this.#closing]), ms);
   }
 
-  /** Flushes, then closes. An output that does not answer in `ms` is closed all the same. */
+  /** Flushes, then closes. An output that does not answer in `ms` is closed all the same, and its writes are given up. */
   close(outputs: OutputSet, ms: number, step: "close" | "shutdown"): Outcome {
+    const deadline = performance.now() + ms;
     const closes = [...outputs].map(([output, ledger]) =>
-      andThen(within(this.#drain(output, ledger), ms, idleTimer), (drained) => {
+      andThen(within(this.#drain(output, ledger), ms), (drained) => {
         // It may have been registered again while it drained.
-        const closed = this.#inUse(output) || within(call(output, step, ledger), ms, idleTimer);
+        if (this.#inUse(output)) return drained;
+        this.#pending.get(output)?.abandon("it was closed");
+        const closed = within(call(output, step, ledger), Math.max(0, deadline - performance.now()));
         return andThen(closed, (ok) => ok && drained);
       }),
     );
@@ -117,9 +107,9 @@ export class Outputs {
 
   #drain(output: Output, ledger: AppenderLedger): Outcome {
     // Asked at once as well as afterwards: an output that batches may settle its writes only when flushed.
-    const writes = [...(this.#writes.get(output) ?? [])];
+    const writes = this.#pending.get(output)?.settled();
     const flushed = call(output, "flush", ledger);
-    if (writes.length === 0) return flushed;
-    return andThen(all([flushed, ...writes]), (ok) => all([ok, call(output, "flush", ledger)]));
+    if (!writes) return flushed;
+    return andThen(all([flushed, writes]), (ok) => all([ok, call(output, "flush", ledger)]));
   }
 }

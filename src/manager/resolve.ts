@@ -11,6 +11,7 @@ import {
   findPart,
   type ModifierPart,
   type Part,
+  partsOf,
   valueFor,
   type Wiring,
 } from "./wiring.js";
@@ -87,21 +88,25 @@ export function resolveRoute(wiring: Wiring, around: Surroundings, log: string):
     reachable.push(target);
     return target;
   };
-  const targetOf = (appender: AppenderPart): Target => {
+  const targetOf = (appender: AppenderPart, before: AppenderPart[] = []): Target => {
     const own = around.levels.get(appender.level as string);
-    const next = appender.otherwise === undefined ? undefined : findPart(wiring, appender.otherwise);
+    const min = gate === undefined ? (own ?? INFO) : Math.max(gate, own ?? gate);
+    // An `otherwise` that has been erased must not hide an error, so the fallback log stands in for it.
+    const next =
+      appender.otherwise === undefined
+        ? undefined
+        : [...partsOf(wiring, "appender"), ...wiring.erased].find(({ name }) => name === appender.otherwise);
     const target: Target = {
       appender,
-      min: gate === undefined ? (own ?? INFO) : Math.max(gate, own ?? gate),
-      // An `otherwise` that has been erased must not hide an error.
-      otherwise: next?.kind === "appender" ? targetOf(next) : appender.otherwise ? fallback() : undefined,
+      min: wiring.erased.includes(appender) ? Math.max(min, around.fallbackMin) : min,
+      otherwise: next && !before.includes(next) ? targetOf(next, [...before, appender]) : undefined,
     };
     reachable.push(target);
     return target;
   };
 
   const connected = wiring.parts.filter((part) => valueFor(wiring, `part:${part.name}`, log));
-  const targets = connected.filter((part) => part.kind === "appender").map(targetOf);
+  const targets = connected.filter((part) => part.kind === "appender").map((part) => targetOf(part));
   if (targets.length === 0 && !valueFor(wiring, "claimed", log)) targets.push(fallback());
   const modifiers = connected.filter((part) => part.kind === "modifier");
   const needsSite = (): boolean =>

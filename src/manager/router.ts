@@ -3,15 +3,16 @@ import type { Entry } from "../contract/entry.js";
 import type { Cached, Hub, Route } from "../contract/hub.js";
 import { type Output, traitsOf } from "../contract/parts.js";
 import { cachingRoute } from "../log/cache.js";
+import { DEFAULT_DEADLINE_MS, IdleFlush } from "../process/idle.js";
 import { LiveRoute, type RouteHost, standInFor, writeTo } from "./dispatch.js";
 import { Failures } from "./failures.js";
 import { AppenderLedger } from "./ledger.js";
-import { addOutput, DEFAULT_DEADLINE_MS, type OutputSet, Outputs, openOutputs } from "./outputs.js";
+import { addOutput, type OutputSet, Outputs, openOutputs } from "./outputs.js";
 import type { Platform } from "./platform.js";
 import { gateOf, isSameRoute, resolveRoute } from "./resolve.js";
 import { Startup } from "./startup.js";
 import { Transactions } from "./transactions.js";
-import { type AppenderPart, LAYER, type Layer, requirePart, type Wiring } from "./wiring.js";
+import { type AppenderPart, asClosed, LAYER, type Layer, requirePart, type Wiring } from "./wiring.js";
 
 /** Routes are remembered for code that calls `getLog` for each entry, but not for every name ever seen. */
 const MAX_REMEMBERED_ROUTES = 1024;
@@ -23,6 +24,8 @@ export class Router implements RouteHost {
   readonly failures: Failures;
   readonly transactions = new Transactions((previous) => this.#committed(previous));
   readonly outputs = new Outputs((output) => this.#outputsInUse().has(output));
+  /** Flushes at a normal end of the process. */
+  readonly idleFlush = new IdleFlush(() => this.#flush("exit", DEFAULT_DEADLINE_MS));
   readonly startup: Startup;
   readonly shortenPath: (file: string) => string;
   fallback: AppenderPart;
@@ -42,7 +45,7 @@ export class Router implements RouteHost {
     this.hub = hub;
     this.levels = hub.levels;
     this.shortenPath = platform.shortenPath;
-    this.failures = new Failures(platform.warn);
+    this.failures = new Failures(hub, platform.warn);
     this.#fallbackLedger = this.createLedger("The fallback log");
     this.#fallbackOutput = platform.fallback;
     this.fallback = this.#fallbackPart();
@@ -66,7 +69,14 @@ export class Router implements RouteHost {
     hub.cache.added = (item) => {
       item.resume = platform.captureAsyncContext?.();
       this.onCached?.(item.entry);
+      this.idleFlush.request();
     };
+    if (hub.cache.items.length > 0) this.idleFlush.request();
+    // Once there is something to route by, the rules decide what is shown, and how.
+    const { preview } = hub.cache;
+    if (preview)
+      hub.cache.preview = (item) =>
+        this.transactions.live.parts.length > 0 ? this.startup.release("test") : preview(item);
     this.invalidate();
   }
 
@@ -135,19 +145,25 @@ export class Router implements RouteHost {
     this.#closeUnused(new Map([[output, this.createLedger("An output that was never used")]]));
   }
 
+  /** Inside a transaction it waits for the end, so that it covers the outputs that go live with it. */
   flush(reason: "flush" | "shutdown", ms: number): Promise<boolean> {
+    return new Promise((resolve) => this.transactions.afterwards(() => resolve(this.#flush(reason, ms))));
+  }
+
+  #flush(reason: "flush" | "shutdown" | "exit", ms: number): Promise<boolean> {
     this.startup.release(reason);
     for (const part of this.transactions.live.parts) {
       const filter = part.kind === "filter" ? part.run : part.kind === "appender" && part.filter;
       if (filter) traitsOf(filter)?.flush?.();
     }
-    if (reason === "flush") return this.outputs.flush(this.#outputsInUse(), ms);
+    this.idleFlush.cancel();
+    if (reason !== "shutdown") return this.outputs.flush(this.#outputsInUse(), ms);
 
     for (const stop of this.onShutdown) stop();
     const before = this.#outputsInUse();
     this.transactions.change((wiring) => ({
       ...wiring,
-      parts: wiring.parts.map((part) => (part.kind === "appender" ? { ...part, closed: true } : part)),
+      parts: wiring.parts.map(asClosed),
     }));
     const closed = this.#closeUnused(before, ms, "shutdown");
     // The flush waits for the closing too, so once it has succeeded `closed` has settled.

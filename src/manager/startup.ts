@@ -12,6 +12,7 @@ const WHY: Record<ReleaseReason, string> = {
   exit: "the process is ending",
   flush: "flush() was called",
   shutdown: "shutdown() was called",
+  test: "it held a warning, which this test runner would have lost",
 };
 
 /** What startup needs from its manager. */

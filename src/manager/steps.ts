@@ -50,7 +50,8 @@ export function runFilter(
   writeNote: (note: Entry) => void,
 ): boolean {
   try {
-    const verdict = TRAITS in filter ? (filter as ReportingFilter)(input, writeNote) : filter(input);
+    const verdict =
+      TRAITS in filter ? (filter as ReportingFilter)(input, writeNote, owner.name) : filter(input);
     refusePromise(verdict);
     return Boolean(verdict);
   } catch (error) {

@@ -21,6 +21,7 @@ export class Transactions {
   /** What set-up calls see: `live`, with the changes of the open transaction. */
   draft: Wiring = EMPTY_WIRING;
   #open: Transaction | undefined;
+  readonly #afterwards: (() => void)[] = [];
   readonly #committed: (previous: Wiring) => void;
 
   constructor(committed: (previous: Wiring) => void) {
@@ -43,7 +44,21 @@ export class Transactions {
     this.#open?.onRollback.push(undo);
   }
 
+  /** Runs `effect` once no transaction is open, however that ends. */
+  afterwards(effect: () => void): void {
+    if (this.#open) this.#afterwards.push(effect);
+    else effect();
+  }
+
   transaction<T>(fn: () => T): T {
+    try {
+      return this.#run(fn);
+    } finally {
+      if (!this.#open) for (const effect of this.#afterwards.splice(0)) effect();
+    }
+  }
+
+  #run<T>(fn: () => T): T {
     checkFunction("The argument of transaction()", fn);
     if (Object.prototype.toString.call(fn).includes("Async")) refuseAsync();
     const [outer, before] = [this.#open, this.draft];

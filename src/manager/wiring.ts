@@ -65,10 +65,12 @@ export interface Wiring {
   readonly parts: readonly Part[];
   /** The names that have ever been connected. */
   readonly connected: ReadonlySet<string>;
+  /** Appenders that were erased while an `otherwise` named them, as closed ones. */
+  readonly erased: readonly AppenderPart[];
   readonly layers: readonly Partial<Record<Topic, RuleList<unknown>>>[];
 }
 
-export const EMPTY_WIRING: Wiring = { parts: [], connected: new Set(), layers: [{}, {}, {}, {}] };
+export const EMPTY_WIRING: Wiring = { parts: [], connected: new Set(), erased: [], layers: [{}, {}, {}, {}] };
 
 /** The lowest layer knows what holds without a rule. The others must keep every rule that may override. */
 function startList(layer: Layer, topic: Topic): RuleList<unknown> {
@@ -123,10 +125,30 @@ export function putPart(wiring: Wiring, part: Part, before?: string): Wiring {
   };
 }
 
+/** A part as it is after `shutdown`. An appender's entries then go to the fallback log, hidden as they would have been. */
+export function asClosed<P extends Part>(part: P): P {
+  if (part.kind !== "appender") return part;
+  const { configured } = part;
+  const hides = configured?.hides && asClosed(configured.hides);
+  return { ...part, closed: true, configured: configured && { ...configured, hides } };
+}
+
 /** Unregisters a name with its rules. The logs it claimed stay claimed. */
 export function removePart(wiring: Wiring, name: string): Wiring {
+  const parts = wiring.parts.filter((part) => part.name !== name);
+  const removed = findPart(wiring, name);
+  const gone = removed?.kind === "appender" ? [asClosed(removed), ...wiring.erased] : wiring.erased;
+  const named = new Set(parts.flatMap((part) => (part.kind === "appender" ? (part.otherwise ?? []) : [])));
+  // The set grows as it is walked, along chains of erased ones.
+  const erased: AppenderPart[] = [];
+  for (const otherwise of named) {
+    const part = gone.find((candidate) => candidate.name === otherwise);
+    if (part) erased.push(part);
+    if (part?.otherwise) named.add(part.otherwise);
+  }
   return {
-    parts: wiring.parts.filter((part) => part.name !== name),
+    parts,
+    erased,
     connected: new Set([...wiring.connected].filter((other) => other !== name)),
     layers: update(wiring.layers, (layers) => {
       for (const layer of layers) delete layer[`part:${name}`];

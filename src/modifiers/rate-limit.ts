@@ -31,8 +31,8 @@ function writeUnrouted(note: Entry): void {
 export function rateLimit(entries: number, ms = 1000): Filter {
   checkInteger("The entries of rateLimit()", entries, 1);
   checkInteger("The ms of rateLimit()", ms, 1, LONGEST_TIMER);
-  /** Oldest first. */
-  const periods = new Map<string, Period>();
+  /** For each appender or filter name that uses this limit: by log, oldest first. */
+  const users = new Map<string, Map<string, Period>>();
   let cancel: (() => void) | undefined;
   let reporting = false;
 
@@ -52,12 +52,12 @@ export function rateLimit(entries: number, ms = 1000): Filter {
   const flush = (): void => {
     cancel?.();
     cancel = undefined;
-    for (const [log, period] of periods) report(log, period);
+    for (const periods of users.values()) for (const [log, period] of periods) report(log, period);
   };
 
   const isOver = ({ start }: Period, now: number): boolean => Math.abs(now - start) >= ms;
 
-  const end = (log: string, period: Period): void => {
+  const end = (periods: Map<string, Period>, log: string, period: Period): void => {
     periods.delete(log);
     report(log, period);
   };
@@ -73,15 +73,21 @@ export function rateLimit(entries: number, ms = 1000): Filter {
     cancelExit = atExit(flush);
   };
 
-  const filter = ({ time, log, level, severity }: FilterInput, write: WriteNote = writeUnrouted): boolean => {
+  const filter = (
+    { time, log, level, severity }: FilterInput,
+    write: WriteNote = writeUnrouted,
+    user = "",
+  ): boolean => {
     if (reporting) return true;
+    const periods = users.get(user) ?? new Map<string, Period>();
+    users.set(user, periods);
     for (const [name, oldest] of periods) {
       if (!isOver(oldest, time)) break;
-      end(name, oldest);
+      end(periods, name, oldest);
     }
     let period = periods.get(log);
     if (!period || isOver(period, time)) {
-      if (period) end(log, period);
+      if (period) end(periods, log, period);
       period = { start: time, passed: 0, held: 0, write };
       periods.set(log, period);
     }

@@ -1,5 +1,4 @@
-import { chmodSync, statSync } from "node:fs";
-import { openFileOutput } from "../appenders/file/index.js";
+import { toFile } from "../appenders/file/index.js";
 import type { Entry } from "../contract/entry.js";
 import type { Router } from "../manager/router.js";
 
@@ -11,10 +10,8 @@ export function keepStartupLog(router: Router, path: string | undefined): void {
   if (!path || !router.startup.caching) return;
   const ledger = router.createLedger("The file in PATCHLOG_STARTUP_LOG");
   try {
-    const file = openFileOutput(path, { format: "json" }, OWNER_ONLY);
+    const file = toFile(path, { format: "json", mode: OWNER_ONLY });
     router.beforeReplay.push(() => void file.close?.());
-    // The mode above applies only to a new file.
-    if (statSync(path).isFile()) chmodSync(path, OWNER_ONLY);
     const write = (entry: Entry): void => ledger.write(file, entry);
     for (const { entry } of router.hub.cache.items) write(entry);
     router.onCached = write;

@@ -133,3 +133,13 @@ describe("toMemory", () => {
     expect(memory.entries()).toEqual([]);
   });
 });
+
+test("toMemory does not keep the strings that slices came from", async () => {
+  const { stdout } = await run(
+    `import * as P from "patchlog"; P.appender("m", P.toMemory()).connect("*"); P.flushLogCache();
+    for (let n = 0; n < 100; n++) { const head = (n + "b".repeat(1e6)).slice(0, 40); P.getLog("app").info(head, { head }); }
+    gc(); console.log(process.memoryUsage().heapUsed);`,
+    { flags: ["--expose-gc"] },
+  );
+  expect(Number(stdout)).toBeLessThan(30e6);
+});

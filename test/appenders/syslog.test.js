@@ -1,4 +1,5 @@
 import { createSocket } from "node:dgram";
+import dns from "node:dns";
 import { once } from "node:events";
 import { createServer } from "node:net";
 import fc from "fast-check";
@@ -7,7 +8,7 @@ import { formatMessage } from "../../src/appenders/syslog/message.ts";
 import { toSyslog } from "../../src/index.ts";
 import { logTo, numbered, programWith } from "../support/files.js";
 import { entryOf } from "../support/manager.js";
-import { freePort } from "../support/network.js";
+import { freePort, serve } from "../support/network.js";
 import { run } from "../support/project.js";
 
 const host = "127.0.0.1";
@@ -174,3 +175,26 @@ test.each([
   [{ protocol: "tcp", tls: {} }, /nothing would be encrypted/],
   [{ protocol: "tls", tls: { rejectUnauthorized: false } }, /no option "rejectUnauthorized"/],
 ])("%j is refused", (options, message) => expect(() => toSyslog(options)).toThrow(message));
+
+test("a busy event loop is not taken for a dead server", async () => {
+  const { port } = new URL(await serve(createServer((socket) => socket.resume())));
+  const { stderr } = await run(`import { toSyslog } from "patchlog";
+    ${programWith(`toSyslog({ host: "${host}", port: ${port}, protocol: "tcp" })`)}
+    log.info("m"); Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5500); say(await shutdown());`);
+  expect(stderr).toBe("true\n");
+});
+
+test("UDP reaches a name that has only an IPv6 address", async () => {
+  const server = createSocket("udp6");
+  await once(server.bind(0, "::1"), "listening");
+  onTestFinished(() => server.close());
+  const { lookup } = dns;
+  const spy = vi
+    .spyOn(dns, "lookup")
+    .mockImplementation((name, ...rest) => lookup(name === "six.test" ? "::1" : name, ...rest));
+  onTestFinished(() => spy.mockRestore());
+  const { log, shutdown } = logTo(toSyslog({ host: "six.test", port: server.address().port }));
+  log.info("over six");
+  expect(String((await once(server, "message"))[0])).toContain("over six");
+  await shutdown();
+});

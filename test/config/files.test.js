@@ -1,4 +1,4 @@
-import fs from "node:fs";
+import fs, { statSync } from "node:fs";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { numbered } from "../support/files.js";
 import { bareManager, collector } from "../support/manager.js";
@@ -238,4 +238,19 @@ describe("watching", () => {
       [],
     ]);
   });
+});
+
+test("a quoted << is a key like any other, and a mode may be written as people do", async () => {
+  const project = createProject({
+    "c.yaml": `appenders:
+  a: { type: file, path: a.log, format: json, mode: 0600 }
+  b: { type: file, path: b.log, mode: 0o600 }
+rules: { logs: "*", connect: a, fields: { "<<": { n: 1 } } }`,
+  });
+  const { loadConfig, getLog, shutdown } = bareManager();
+  await loadConfig(project.path("c.yaml"));
+  getLog("app").info("m");
+  await shutdown();
+  expect(JSON.parse(project.read("a.log"))["<<"]).toEqual({ n: 1 });
+  expect(["a.log", "b.log"].map((name) => statSync(project.path(name)).mode & 0o777)).toEqual([0o600, 0o600]);
 });

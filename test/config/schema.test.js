@@ -44,6 +44,7 @@ const FULL = {
       format: "json",
       buffer: { bytes: "1KB", ms: 5 },
       fsync: true,
+      mode: 0o600,
       rotate: { size: "10MB", every: "day", gzip: true, keep: { files: 3, days: 2, size: 1000 } },
     },
     stream: {
@@ -128,4 +129,16 @@ test("the schema and the validator agree on every change of one value", () => {
     return bySchema(config) !== (problems.length === 0);
   });
   expect(disagreements.map(([change]) => change)).toEqual([]);
+});
+
+test("both take the choices in any letter case", () => {
+  const config = {
+    appenders: {
+      a: { type: "File", path: "a.log" },
+      b: { type: "file", path: "b.log", format: "JSON", fsync: "Yes", rotate: { every: "Day" } },
+      c: { type: "syslog", protocol: "TCP", facility: "Local0" },
+      d: { type: "stream", stream: "STDERR" },
+    },
+  };
+  expect([bySchema(config), problemsOf(config)]).toEqual([true, []]);
 });

@@ -157,3 +157,35 @@ test("a configuration uses the global provider", async () => {
   await flush();
   expect(records).toHaveLength(1);
 });
+
+test("a burst arrives whole, each entry with the span of its call, also when a flush is under way", async () => {
+  const { log, flush, shutdown, stats, records } = await setUp();
+  for (let n = 0; n < 3000; n++) log.info(`${n}`);
+  flush();
+  const { spanId } = tracer.startActiveSpan("late", (span) => log.info("3000") ?? span.spanContext());
+  expect([await shutdown({ ms: 60_000 }), stats().otel]).toEqual([
+    true,
+    { written: 3001, dropped: 0, errors: 0 },
+  ]);
+  expect(records.map(({ body }) => Number(body.stringValue))).toEqual([...Array(3001).keys()]);
+  expect(records.slice(-2).map((record) => record.spanId)).toEqual([undefined, spanId]);
+});
+
+test("what an SDK that hangs has not taken is counted as dropped", async () => {
+  const { appender, getLog, shutdown, stats } = bareManager();
+  const exporter = { export() {}, forceFlush: () => new Promise(() => {}), shutdown: async () => {} };
+  const provider = new LoggerProvider({ processors: [new BatchLogRecordProcessor({ exporter })] });
+  appender("otel", toOpenTelemetry(provider)).connect("*");
+  for (let n = 0; n < 3000; n++) getLog("app").info("m");
+  expect([await shutdown({ ms: 10 }), stats().otel]).toEqual([
+    false,
+    { written: 512, dropped: 2488, errors: 1 },
+  ]);
+});
+
+test("keys that the SDK would drop gain an underscore", async () => {
+  const { log, flush, records } = await setUp();
+  log.info("m", { constructor: 1, car: { constructor: "Lotus", "": 2 } });
+  await flush();
+  expect(records[0].attributes).toEqual({ _constructor: 1, car: { _constructor: "Lotus", _: 2 } });
+});

@@ -126,3 +126,19 @@ test("a bad message is reported, and misuse is refused", async () => {
   const { stderr } = await createProject().run('import { toParent } from "patchlog"; toParent();');
   expect(stderr).toContain("only in a worker thread or a forked child");
 });
+
+test("a forked child goes on after a message that fills a whole read", async () => {
+  const project = createProject({
+    "child.mjs": `import * as P from "patchlog"; P.appender("p", P.toParent()).connect("*"); P.flushLogCache();
+      const ask = () => { P.getLog("child").info("m"); process.send("more"); };
+      process.on("message", () => setTimeout(ask)); ask();`,
+  });
+  const { stdout } =
+    await project.run(`import { fork } from "node:child_process"; const child = fork("child.mjs"); let size = 65525;
+    child.on("message", (message) => {
+      if (message !== "more") return;
+      if (++size < 65540) child.send("x".repeat(size));
+      else { console.log("done"); child.kill(); }
+    });`);
+  expect(stdout).toBe("done\n");
+});

@@ -143,7 +143,8 @@ describe("the flight recorder", () => {
     const { log, shutdown, errors } = record({ dumpOn: { level: "error", to } });
     log.error("m");
     await shutdown();
-    expect([to.flush.mock.calls.length, to.close.mock.calls.length, errors.length]).toEqual([1, 1, 1]);
+    // Once at the call, and once when its async write has settled.
+    expect([to.flush.mock.calls.length, to.close.mock.calls.length, errors.length]).toEqual([2, 1, 1]);
   });
 });
 

@@ -25,6 +25,8 @@ export interface FileOptions {
   buffer?: BufferOption | undefined;
   /** Waits for the disk after each write, so that entries survive a power cut. */
   fsync?: boolean | undefined;
+  /** The permissions of the file and its archives, such as `0o600`, whatever the umask. */
+  mode?: number | undefined;
   /** Moves the file aside by size or time. Any number of processes and threads may share it. */
   rotate?: RotateOptions | undefined;
 }
@@ -33,6 +35,12 @@ export interface FileOptions {
 export interface FileOutput extends OutputObject {
   /** Opens the path anew, as after an outside tool has moved the file. Failures go to `onError`. */
   reopen(): void;
+}
+
+export function checkMode(what: string, mode: unknown): number {
+  const isMode = Number.isInteger(mode) && (mode as number) >= 0o600 && (mode as number) <= 0o777;
+  expect(isMode, what, "permissions in octal that let the owner read and write, such as 0o600", mode);
+  return mode as number;
 }
 
 /** Checks the arguments of `toFile` without touching the disk. */
@@ -44,41 +52,38 @@ export function checkFile(path: string | URL, options: FileOptions | undefined) 
     fail(
       `The path ${describe(path)} of toFile() starts with ~, which only a shell expands. Use os.homedir().`,
     );
-  const known = ["format", "buffer", "fsync", "rotate"] as const;
-  const { format = "text", buffer, fsync = false, rotate } = checkOptions("toFile()", options, known);
+  const known = ["format", "buffer", "fsync", "mode", "rotate"] as const;
+  const { format = "text", buffer, fsync = false, mode, rotate } = checkOptions("toFile()", options, known);
   return {
     path: path instanceof URL ? fileURLToPath(path) : resolve(path),
     encoder: encoderFor(format),
     batching: checkBuffer("toFile()", buffer),
     fsync: checkBoolean("The fsync of toFile()", fsync),
+    mode: mode === undefined ? undefined : checkMode("The mode of toFile()", mode),
     rotate: rotate === undefined ? undefined : checkRotate(rotate),
   };
 }
 
 /** Rotation renames the file behind a link, not the link. */
-function behindLink(path: string, mode: number): string {
+function behindLink(path: string, mode: number | undefined): string {
   if (!lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) return path;
   new OpenFile(path, mode).close();
   return realpathSync(path);
 }
 
-/** `toFile`, with the permissions that a new file gets. */
-export function openFileOutput(
-  given: string | URL,
-  options: FileOptions | undefined,
-  mode: number,
-): FileOutput {
-  const { path, encoder, batching, fsync, rotate } = checkFile(given, options);
+/** An output that appends to a file. Creates the folder, and throws if the file cannot be opened. */
+export function toFile(path: FilePath, options?: FileOptions): FileOutput {
+  const { path: absolute, encoder, batching, fsync, mode, rotate } = checkFile(path, options);
   let writer: LineWriter;
   let file: LiveFile;
   let policy: Rotation | undefined;
   const report = (error: unknown): void => writer?.report(error);
   try {
-    const target = rotate ? behindLink(path, mode) : path;
+    const target = rotate ? behindLink(absolute, mode) : absolute;
     policy = rotate && new Rotation(target, rotate, report);
     file = new LiveFile(target, { mode, fsync, policy, report });
   } catch (cause) {
-    throw new PatchlogError("OPEN_FAILED", `Cannot open the log file ${path}: ${messageOf(cause)}`, {
+    throw new PatchlogError("OPEN_FAILED", `Cannot open the log file ${absolute}: ${messageOf(cause)}`, {
       cause,
     });
   }
@@ -88,7 +93,10 @@ export function openFileOutput(
   const output: FileOutput & BuiltInOutput = {
     [TRAITS]: { ...encoder.traits, start: () => policy?.start() },
     write: writer.write.bind(writer),
-    flush: () => onceCompressed(writer.drain()),
+    flush() {
+      const complete = writer.flush();
+      return typeof complete === "boolean" ? onceCompressed(complete) : complete;
+    },
     reopen() {
       writer.drain();
       try {
@@ -106,7 +114,3 @@ export function openFileOutput(
   };
   return output;
 }
-
-/** An output that appends to a file. Creates the folder, and throws if the file cannot be opened. */
-export const toFile = (path: FilePath, options?: FileOptions): FileOutput =>
-  openFileOutput(path, options, 0o666);

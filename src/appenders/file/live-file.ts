@@ -1,8 +1,10 @@
 // The sink behind `toFile`: whichever file is at the path now.
-import { fdatasyncSync, fstatSync } from "node:fs";
+
+import { fchmodSync, fdatasyncSync, fstatSync } from "node:fs";
 import { atExit } from "../../process/exit.js";
 import { attempt, codeOf } from "../../values/thrown.js";
 import type { Sink } from "../line-writer.js";
+import { descriptorNamed, watchBacklog } from "../standard-streams.js";
 import { inodeAt, OpenFile } from "./open-file.js";
 
 /** How long the path is trusted to lead to the open file. A `stat` for every write would halve the speed. */
@@ -28,8 +30,8 @@ export interface Policy {
 }
 
 export interface LiveFileOptions {
-  /** The permissions of a new file, before the umask. */
-  readonly mode: number;
+  /** The permissions of the file. Without them, a new one gets the default, or those of the one before. */
+  readonly mode: number | undefined;
   readonly fsync: boolean;
   readonly policy?: Policy | undefined;
   /** Hears of failures that cost no entry at that moment. */
@@ -38,6 +40,7 @@ export interface LiveFileOptions {
 
 export class LiveFile implements Sink {
   midLine = false;
+  readonly isBusy: Sink["isBusy"];
   readonly #path: string;
   readonly #options: LiveFileOptions;
   readonly #policy: Policy | undefined;
@@ -53,22 +56,24 @@ export class LiveFile implements Sink {
 
   /** Opens the file, or throws. */
   constructor(path: string, options: LiveFileOptions) {
+    this.isBusy = watchBacklog(descriptorNamed(path));
     this.#path = path;
     this.#options = options;
     this.#policy = options.policy;
     this.reopen();
+    if (options.mode !== undefined) this.#restrict(options.mode);
     this.commit();
   }
 
   prepare(size: number, time = 0): number {
     const policy = this.#policy;
     if (!policy && this.#file && time >= this.#checkedAt && time - this.#checkedAt < CHECK_MS)
-      return Infinity;
+      return this.#file.room;
     const now = Date.now();
     const age = now - this.#checkedAt;
     if (!this.#file || age >= CHECK_MS || age < 0 || (policy && !policy.allows(size, now)))
       this.#check(size, now);
-    return policy ? policy.room : Infinity;
+    return policy ? policy.room : (this.#file as OpenFile).room;
   }
 
   write(bytes: Uint8Array, offset: number, length: number): number {
@@ -109,6 +114,17 @@ export class LiveFile implements Sink {
     this.#file = undefined;
     file.close();
     this.#policy?.release(file);
+  }
+
+  /** A file that was there already must not stay more open than was asked for. */
+  #restrict(mode: number): void {
+    const file = this.#file as OpenFile;
+    try {
+      if (file.regular && file.mode !== mode) fchmodSync(file.fd, mode);
+    } catch (error) {
+      this.close();
+      throw error;
+    }
   }
 
   /** A claim holds up other writers, so it ends when the file moves and at exit. The next entry reopens. */
@@ -190,8 +206,7 @@ export class LiveFile implements Sink {
 
   /** With no descriptor to spare, gives up the old one for the new. */
   #openSparingly(): OpenFile {
-    const open = (): OpenFile =>
-      new OpenFile(this.#path, this.#mode ?? this.#options.mode, this.#mode !== undefined);
+    const open = (): OpenFile => new OpenFile(this.#path, this.#options.mode ?? this.#mode);
     try {
       return open();
     } catch (error) {

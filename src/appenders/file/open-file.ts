@@ -12,6 +12,7 @@ import {
 import { dirname } from "node:path";
 import { attempt, codeOf } from "../../values/thrown.js";
 import { Descriptor } from "../descriptor.js";
+import { descriptorNamed, PIPE_BUF } from "../standard-streams.js";
 
 /** The inode number at a path, or nothing if there is no such file. */
 export function inodeAt(path: string): bigint | undefined {
@@ -28,12 +29,18 @@ function create(path: string, mode: number): number | undefined {
   }
 }
 
-/** With `exact`, a new file gets `mode` whatever the umask, as other users may need it to. */
-function openToAppend(path: string, mode: number, exact: boolean): number {
+/** A new file gets `mode` whatever the umask, as other users may need it to. */
+function openToAppend(path: string, mode: number | undefined): number {
   if (!existsSync(dirname(path))) mkdirSync(dirname(path), { recursive: true });
-  const fd = exact ? create(path, mode) : undefined;
-  if (fd !== undefined) attempt(() => fchmodSync(fd, mode));
+  const fd = mode === undefined ? undefined : create(path, mode);
+  if (fd !== undefined) attempt(() => fchmodSync(fd, mode as number));
   return fd ?? openSync(path, "a", mode);
+}
+
+/** A socket cannot be opened through `/dev/stdout`, so the descriptor itself is used. */
+function socketNamed(path: string): number | undefined {
+  const fd = descriptorNamed(path);
+  return fd !== undefined && attempt(() => fstatSync(fd).isSocket()) ? fd : undefined;
 }
 
 /** A file that is open for appending. It stays the same file whatever happens to its path. */
@@ -42,14 +49,20 @@ export class OpenFile extends Descriptor {
   readonly mode: number;
   /** False for a device or a pipe. */
   readonly regular: boolean;
+  /** How many bytes go out in one piece. */
+  readonly room: number;
+  readonly #borrowed: boolean;
 
   /** Creates the file and its folder if need be. */
-  constructor(path: string, mode: number, exact = false) {
-    super(openToAppend(path, mode, exact));
+  constructor(path: string, mode?: number) {
+    const socket = socketNamed(path);
+    super(socket ?? openToAppend(path, mode));
+    this.#borrowed = socket !== undefined;
     const stats = fstatSync(this.fd, { bigint: true });
     this.inode = stats.ino;
     this.mode = Number(stats.mode) & 0o777;
     this.regular = stats.isFile();
+    this.room = stats.isFIFO() || stats.isSocket() ? PIPE_BUF : Infinity;
   }
 
   /** Whether the last line is unfinished, as a writer that was killed or ran out of space leaves it. */
@@ -67,6 +80,6 @@ export class OpenFile extends Descriptor {
   }
 
   close(): void {
-    attempt(() => closeSync(this.fd));
+    if (!this.#borrowed) attempt(() => closeSync(this.fd));
   }
 }

@@ -51,21 +51,37 @@ function sendToThread(port: MessagePort, warn: (error: Error) => void): Send {
   };
 }
 
-function sendToProcess(): Send {
+interface Channel {
+  setBlocking?(on: boolean): void;
+  readonly writeQueueSize?: number;
+}
+
+function sendToProcess(warn: (error: Error) => void): Send {
   // What Node has to queue for a full channel is lost at `process.exit` or an uncaught error. A blocking
-  // channel queues nothing, and Node offers that switch only on its handle.
+  // write queues nothing, and Node offers that switch only on its handle.
   const key = Object.getOwnPropertySymbols(process).find(
     ({ description }) => description === "kChannelHandle",
   );
-  const handle =
-    key && (process as unknown as Record<symbol, { setBlocking?(on: boolean): void } | undefined>)[key];
-  handle?.setBlocking?.(true);
+  const channel = key && (process as unknown as Record<symbol, Channel | undefined>)[key];
+  let unconfirmed = 0;
+  // It may still have had to queue, behind a long message of the application's.
+  atExit(() => {
+    if (unconfirmed > 0 && channel?.writeQueueSize)
+      warn(new Error("the process ended with its channel to the parent full. The last entries may be lost."));
+  });
   return (entry, failed) => {
     if (!process.connected) throw new Error("the channel to the parent is closed");
-    process.send?.(
-      { patchlog: 1, entry } satisfies Envelope,
-      (error: Error | null) => error && failed(error),
-    );
+    // Only for this write: a read from a blocking channel could stop the whole process.
+    channel?.setBlocking?.(true);
+    try {
+      process.send?.({ patchlog: 1, entry } satisfies Envelope, (error: Error | null) => {
+        unconfirmed--;
+        if (error) failed(error);
+      });
+      unconfirmed++;
+    } finally {
+      channel?.setBlocking?.(false);
+    }
   };
 }
 
@@ -74,7 +90,8 @@ export function toParent(): OutputObject {
   if (!parentPort && !process.send)
     fail("toParent() works only in a worker thread or a forked child process.");
   let lastLedger = NO_LEDGER;
-  const send = parentPort ? sendToThread(parentPort, (error) => lastLedger.fail(error)) : sendToProcess();
+  const warn = (error: Error): void => lastLedger.fail(error);
+  const send = parentPort ? sendToThread(parentPort, warn) : sendToProcess(warn);
   const losses = new Losses();
   const tell = (): void => {
     if (losses.count === 0) return;
@@ -98,7 +115,14 @@ export function toParent(): OutputObject {
         failed(error);
       }
     },
-    flush: tell,
+    flush() {
+      try {
+        tell();
+      } catch (error) {
+        if (losses.blame(error)) lastLedger.fail(error);
+      }
+      return losses.count === 0;
+    },
   };
   return output;
 }

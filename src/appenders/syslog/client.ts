@@ -4,12 +4,12 @@ import type { Entry } from "../../contract/entry.js";
 import { idleTimer } from "../../process/exit.js";
 import { messageOf } from "../../values/thrown.js";
 import { NO_LEDGER } from "../losses.js";
-import { Queue } from "../queue.js";
+import { asText, Queue } from "../queue.js";
 import { type Address, type Link, openLink } from "./links.js";
 
 const [FIRST_RETRY_MS, LAST_RETRY_MS] = [100, 10_000];
 /** A connect or a write under way keeps the process alive, so one that gets nowhere for this long is given up. */
-const PATIENCE_MS = 5000;
+const PATIENCE_SECONDS = 5;
 
 /**
  * A socket that is simply dropped at exit is reset if the server has sent anything, as a TLS server does, and
@@ -24,33 +24,32 @@ function endAll(): void {
 export class Client {
   readonly #address: Address;
   readonly #queue: Queue;
-  #ledger = NO_LEDGER;
   #link: Link | undefined;
   /** When the link became ready. */
   #readyAt: number | undefined;
   #retry: ReturnType<typeof setTimeout> | undefined;
   #retryMs = FIRST_RETRY_MS;
-  #watchdog: ReturnType<typeof setTimeout> | undefined;
+  #watchdog: ReturnType<typeof setInterval> | undefined;
+  /** Counted in ticks, of which a blocked event loop has only one, however long the server was not listened to. */
+  #idleSeconds = 0;
   /** The cause of the outage, once reported. */
   #reported: string | undefined;
 
   constructor(address: Address, format: (entry: Entry) => string) {
     this.#address = address;
-    this.#queue = new Queue(
-      format,
-      (text, done) =>
+    this.#queue = new Queue({
+      prepare: asText(format),
+      send: (text, done) =>
         (this.#link as Link).send(text, (error) => {
-          this.#watchdog?.refresh();
+          this.#idleSeconds = 0;
           done(error);
         }),
-      () => this.#link?.backlog() ?? 0,
-    );
+      backlog: () => this.#link?.backlog() ?? 0,
+    });
     this.#queue.pause();
   }
 
   write(entry: Entry, ledger = NO_LEDGER): void {
-    if (ledger !== NO_LEDGER) this.#ledger = ledger;
-    if (this.#queue.idle) this.#watchdog?.refresh();
     this.#queue.add(entry, ledger);
     if (!this.#link && !this.#retry) this.#connect();
   }
@@ -95,9 +94,13 @@ export class Client {
     this.#link = link;
     if (connected.size === 0) process.on("beforeExit", endAll);
     connected.add(this);
-    this.#watchdog = idleTimer(() => {
-      if (!this.#queue.idle) lost(new Error(`the server has taken nothing for ${PATIENCE_MS / 1000} s`));
-    }, PATIENCE_MS);
+    this.#idleSeconds = 0;
+    this.#watchdog = setInterval(() => {
+      this.#idleSeconds = this.#queue.idle ? 0 : this.#idleSeconds + 1;
+      if (this.#idleSeconds >= PATIENCE_SECONDS)
+        lost(new Error(`the server has taken nothing for ${PATIENCE_SECONDS} s`));
+    }, 1000);
+    this.#watchdog.unref?.();
   }
 
   #lose(error: unknown): void {
@@ -122,13 +125,13 @@ export class Client {
     const cause = messageOf((error as AggregateError).errors?.[0] ?? error);
     const isNews = cause !== this.#reported;
     this.#reported = cause;
-    if (isNews) this.#ledger.fail(new Error(`syslog at ${host}:${port}: ${cause}`, { cause: error }));
+    if (isNews) this.#queue.report(new Error(`syslog at ${host}:${port}: ${cause}`, { cause: error }));
   }
 
   #forgetLink(): void {
     if (connected.delete(this) && connected.size === 0) process.off("beforeExit", endAll);
     clearTimeout(this.#retry);
-    clearTimeout(this.#watchdog);
+    clearInterval(this.#watchdog);
     this.#link = this.#retry = this.#watchdog = this.#readyAt = undefined;
   }
 }

@@ -1,5 +1,5 @@
 import { setTimeout as delay } from "node:timers/promises";
-import { isTerminal } from "../../appenders/console.js";
+import { isTerminal } from "../../appenders/standard-streams.js";
 import { encoderFor } from "../../formats/format.js";
 import { wantsColour } from "../../formats/pretty/palette.js";
 import { messageOf } from "../../values/thrown.js";

@@ -52,21 +52,23 @@ export async function loadConfig(
   let current: string | undefined;
   let stopped = false;
 
-  const load = async (): Promise<boolean> => {
-    const text = readText(path);
-    if (text === current) return true;
-    const { config, source } = await parseText(path, text);
-    if (stopped || !owner.replace(prepare(owner, platform, config, source), request)) return false;
-    current = text;
-    return true;
-  };
-  if (!(await load()) || !watch) return;
+  let stopPolling: (() => void) | undefined;
 
-  const stopPolling = poll(path, () =>
-    load().catch((cause) => owner.report("Kept the last good configuration.", cause)),
-  );
-  owner.stopWatching = () => {
-    stopped = true;
-    stopPolling();
+  const load = async (): Promise<void> => {
+    const text = readText(path);
+    if (text === current) return;
+    const { config, source } = await parseText(path, text);
+    if (stopped || !owner.replace(prepare(owner, platform, config, source), request)) return;
+    current = text;
+    if (!watch || stopPolling) return;
+    // In the same step as the first load, so that no shutdown comes in between.
+    stopPolling = poll(path, () =>
+      load().catch((cause) => owner.report("Kept the last good configuration.", cause)),
+    );
+    owner.stopWatching = () => {
+      stopped = true;
+      stopPolling?.();
+    };
   };
+  await load();
 }

@@ -72,7 +72,7 @@ export const parse: Parser = (text, refuse) => {
     for (const { key, value } of map.items) {
       if (!isScalar(key))
         return refuse(isAlias(key) ? STAR_HINT : "A key must be plain text.", offsetOf(key), path);
-      if (key.value === "<<") {
+      if (key.value === "<<" && key.type === "PLAIN") {
         builder.place([...path, "<<"], offsetOf(key));
         merged.push(...[build(value, [...path, "<<"])].flat());
       } else {

@@ -62,8 +62,8 @@ export const NO_COLOURS: Palette = {
   log: () => none,
 };
 
-/** Whether to use colour, by `FORCE_COLOR`, then `NO_COLOR`, then the terminal: the order that Node uses. */
+/** Whether to use colour, by `FORCE_COLOR`, then `NO_COLOR` and `NODE_DISABLE_COLORS`, then the terminal, as Node does. */
 export function wantsColour(env: Record<string, string | undefined>, isTerminal: () => boolean): boolean {
-  if (env.FORCE_COLOR !== undefined) return env.FORCE_COLOR !== "0" && env.FORCE_COLOR !== "false";
-  return !env.NO_COLOR && env.TERM !== "dumb" && isTerminal();
+  if (env.FORCE_COLOR !== undefined) return ["", "1", "2", "3", "true"].includes(env.FORCE_COLOR);
+  return !env.NO_COLOR && !env.NODE_DISABLE_COLORS && env.TERM !== "dumb" && isTerminal();
 }

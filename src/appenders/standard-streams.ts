@@ -1,0 +1,63 @@
+// What outputs need to know of the process's own standard output and error.
+
+import { fstatSync } from "node:fs";
+import { isMainThread } from "node:worker_threads";
+import { attempt } from "../values/thrown.js";
+
+export type StandardStream = "stdout" | "stderr";
+
+export const FD = { stdout: 1, stderr: 2 };
+
+/** The most that Linux writes to a pipe in one piece, whoever else is writing to it. */
+export const PIPE_BUF = 4096;
+
+/** Asks the descriptor: `process.stdout` would change a pipe's mode, and in a worker is never a terminal. */
+export const isTerminal = (stream: StandardStream): boolean =>
+  attempt(
+    () =>
+      fstatSync(FD[stream]).isCharacterDevice() && process.getBuiltinModule("node:tty").isatty(FD[stream]),
+  ) ?? false;
+
+export function isPipe(fd: number): boolean {
+  const stats = attempt(() => fstatSync(fd));
+  return stats !== undefined && (stats.isFIFO() || stats.isSocket());
+}
+
+/** The descriptor that a path such as `/dev/stdout` names. */
+export function descriptorNamed(path: string): number | undefined {
+  const [, name, number] = /^\/(?:dev\/(stdout|stderr)|(?:dev|proc\/self)\/fd\/(\d+))$/.exec(path) ?? [];
+  return name ? FD[name as StandardStream] : number ? Number(number) : undefined;
+}
+
+type Backlog = { readonly writableLength: number; readonly fd?: number };
+
+/** For descriptors 1 and 2: Node's stream, once the program has asked for it. */
+const streams = new Map<number, Backlog | undefined>();
+
+/**
+ * Node makes the stream at its first use, and with that makes the pipe non-blocking. patchlog must not be the
+ * first, or `node app | less` would drop entries. So it looks for a stream that exists, and else waits for one.
+ */
+function findStream(fd: number, name: StandardStream): void {
+  const handles = (process as { _getActiveHandles?(): Backlog[] })._getActiveHandles?.();
+  streams.set(
+    fd,
+    handles?.find((handle) => handle.fd === fd),
+  );
+  const property = Object.getOwnPropertyDescriptor(process, name);
+  if (streams.get(fd) || !property?.get || !property.configurable) return;
+  Object.defineProperty(process, name, {
+    ...property,
+    get() {
+      streams.set(fd, property.get?.call(process));
+      return streams.get(fd);
+    },
+  });
+}
+
+/** Makes a test of whether Node holds output for this descriptor, and so may be in the middle of a line there. */
+export function watchBacklog(fd: number | undefined): (() => boolean) | undefined {
+  if ((fd !== FD.stdout && fd !== FD.stderr) || !isMainThread || !isPipe(fd)) return undefined;
+  if (!streams.has(fd)) findStream(fd, fd === FD.stdout ? "stdout" : "stderr");
+  return () => (streams.get(fd)?.writableLength ?? 0) > 0;
+}

@@ -1,0 +1,67 @@
+// Work for the moment when the event loop has run empty, which is a normal end of the process unless that work
+// gives it more to do.
+
+/** How long outputs get to drain, unless the caller says otherwise. */
+export const DEFAULT_DEADLINE_MS = 5000;
+
+/** A flush may log, and so call for another. After so many in a row the process is let go. */
+const MAX_ROUNDS = 3;
+
+// Looked up on globalThis so that bundlers add no `process` polyfill.
+const host = globalThis as { process?: { on?(event: string, listener: () => void): void } };
+
+const due = new Set<IdleFlush>();
+let listening = false;
+
+function runDue(): void {
+  for (const flush of [...due]) flush.run();
+}
+
+/** Resolves to what `outcome` does, or to false once `ms` have passed. The wait keeps the process alive. */
+export function within(outcome: boolean | Promise<boolean>, ms: number): boolean | Promise<boolean> {
+  if (typeof outcome === "boolean") return outcome;
+  return new Promise((resolve) => {
+    const timer = setTimeout(() => resolve(false), ms);
+    outcome.then((ok) => {
+      clearTimeout(timer);
+      resolve(ok);
+    });
+  });
+}
+
+/** Runs a flush when the event loop has run empty, if there has been a request since the last. */
+export class IdleFlush {
+  readonly #flush: () => boolean | Promise<boolean>;
+  #requested = false;
+  #running = false;
+  #rounds = 0;
+
+  /** `flush` never throws or rejects. */
+  constructor(flush: () => boolean | Promise<boolean>) {
+    this.#flush = flush;
+  }
+
+  request(): void {
+    if (this.#requested) return;
+    this.#rounds = this.#running ? this.#rounds + 1 : 0;
+    if (this.#rounds >= MAX_ROUNDS) return;
+    this.#requested = true;
+    due.add(this);
+    if (!listening) host.process?.on?.("beforeExit", runDue);
+    listening = true;
+  }
+
+  cancel(): void {
+    this.#requested = false;
+    due.delete(this);
+  }
+
+  async run(): Promise<void> {
+    this.cancel();
+    this.#running = true;
+    await within(this.#flush(), DEFAULT_DEADLINE_MS);
+    this.#running = false;
+    // Node says "empty" again only after it has had something to do.
+    if (this.#requested) setTimeout(() => {});
+  }
+}

@@ -1,0 +1,98 @@
+import { chmodSync, readdirSync, statSync } from "node:fs";
+import pino from "pino";
+import { expect, test } from "vitest";
+import { wantsColour } from "../../src/formats/pretty/palette.ts";
+import { toFile, toStream } from "../../src/index.ts";
+import { logTo, numbered, programWith } from "../support/files.js";
+import { createProject, launch, linesOf, parseLines, run } from "../support/project.js";
+
+const shell = (project, line) =>
+  launch("bash", ["-c", line], { cwd: project.dir, env: { NODE: process.execPath } }).done;
+const OUTPUTS = [
+  'toConsole({ format: "json", buffer: true })',
+  'toFile("/dev/stdout", { format: "json", buffer: true })',
+];
+
+test.each(OUTPUTS)("two processes on one pipe tear no line: %s", async (output) => {
+  const project = createProject({
+    "main.mjs": `${programWith(output)} console.log("{}"); for (let n = 0; n < 3000; n++) log.info("p".repeat(200));`,
+  });
+  const { stdout } = await shell(
+    project,
+    '("$NODE" main.mjs & "$NODE" main.mjs; wait) | dd bs=500 status=none',
+  );
+  expect(parseLines(stdout)).toHaveLength(6002);
+});
+
+test.each(
+  OUTPUTS.flatMap((output) => [
+    [output, true],
+    [output, false],
+  ]),
+)("an entry waits for a pending console.log: %s, used before set-up: %s", async (output, early) => {
+  const started = createProject().start(
+    `${early ? 'console.log("0");' : ""} ${programWith(output)}
+      console.log(JSON.stringify("r".repeat(2e6))); log.error("a"); log.info("b"); say("logged"); say(await flush({ ms: 60000 }));`,
+    { read: false },
+  );
+  await started.until("logged");
+  started.startReading();
+  const { stdout, stderr } = await started.done;
+  expect([
+    parseLines(stdout)
+      .slice(-3)
+      .map((line) => line.msg ?? line.length),
+    stderr,
+  ]).toEqual([[2e6, "a", "b"], '"logged"\ntrue\n']);
+});
+
+test("at process.exit it waits no longer, and starts on a line of its own", async () => {
+  const { stdout } = await run(
+    `${programWith(OUTPUTS[0])} console.log("r".repeat(2e7)); log.info("last"); process.exit();`,
+  );
+  expect(JSON.parse(linesOf(stdout).at(-1)).msg).toBe("last");
+});
+
+test("a destination of pino's, which never calls back, gets every entry", async () => {
+  const project = createProject();
+  const destination = pino.destination({ dest: project.path("app.log"), sync: false, minLength: 4096 });
+  const { log, shutdown } = logTo(toStream(destination, { format: "{msg}" }));
+  for (const msg of numbered(5000)) log.info(msg);
+  expect([await shutdown({ ms: 60_000 }), linesOf(project.read("app.log"))]).toEqual([true, numbered(5000)]);
+});
+
+test("mode holds for a file that was there, for new ones and for archives", async () => {
+  const project = createProject({ "app.log": "old\n" });
+  chmodSync(project.path("app.log"), 0o644);
+  const { log, shutdown } = logTo(
+    toFile(project.path("app.log"), { mode: 0o660, rotate: { size: 200, gzip: true } }),
+  );
+  for (const msg of numbered(20)) log.info(msg);
+  await shutdown();
+  const modes = readdirSync(project.dir).flatMap((name) =>
+    name.startsWith("app") ? statSync(project.path(name)).mode & 0o777 : [],
+  );
+  expect([modes.length > 2, new Set(modes)]).toEqual([true, new Set([0o660])]);
+  expect(() => toFile(project.path("other.log"), { mode: 600 })).toThrow(/octal.*0o600/);
+});
+
+test.each([
+  [{ FORCE_COLOR: "" }, false, true],
+  [{ FORCE_COLOR: "off" }, true, false],
+  [{ FORCE_COLOR: "2", NO_COLOR: "1" }, false, true],
+  [{ NODE_DISABLE_COLORS: "1" }, true, false],
+])("colour is decided as Node does: %j", (env, isTerminal, wanted) => {
+  expect(wantsColour(env, () => isTerminal)).toBe(wanted);
+});
+
+test("a worker's console has colour on a terminal", async () => {
+  const project = createProject({
+    "worker.mjs": `${programWith("toConsole()")} log.info("from the worker");`,
+    "main.mjs": 'import { Worker } from "node:worker_threads"; new Worker("./worker.mjs");',
+  });
+  const { stdout } = await shell(
+    project,
+    "TERM=xterm script --quiet --command '\"$NODE\" main.mjs' /dev/null",
+  );
+  expect([stdout.includes("from the worker"), stdout.includes("\x1b[")]).toEqual([true, true]);
+});

@@ -73,4 +73,23 @@ export const SERVICE_SHAPES = {
   },
 };
 
-export const ALL_SHAPES = { ...SHAPES, ...SERVICE_SHAPES };
+/** An entry whose fields the platform shapes move. */
+const closing = {
+  title: "A request's closing entry",
+  call: (write, [log], n) =>
+    write(log, "GET /orders/7 200", {
+      request_id: `req-${n}`,
+      trace_id: "4bf92f3577b34da6a3ce929d0e0e4736",
+      http: {
+        method: "GET",
+        path: "/orders/7",
+        route: "/orders/:id",
+        status: 200,
+        duration: (n % 9000) / 1000,
+        bytes: 1843,
+      },
+    }),
+  expect: (n) => [`"req-${n}"`, "4bf92f35", '"/orders/7"', "1843"],
+};
+
+export const ALL_SHAPES = { ...SHAPES, ...SERVICE_SHAPES, closing };

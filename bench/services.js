@@ -1,7 +1,7 @@
 // Production set-ups against pino, by CPU time.
-import { atLeast, noted, times } from "./rows.js";
+import { atLeast, atMost, noted, times } from "./rows.js";
 import { loadServers } from "./servers.js";
-import { SERVICE_SHAPES } from "./service-shapes.js";
+import { ALL_SHAPES, SERVICE_SHAPES } from "./service-shapes.js";
 import { throughputs } from "./throughput.js";
 
 const GOALS = { request: 2, bare: 3, base: 2.5, redacted: 2, child: 2.5, fastify: 1.5, thrown: 1 };
@@ -24,6 +24,39 @@ export const SERVICES = {
     const rows = [];
     for (const [shape, { title }] of Object.entries(SERVICE_SHAPES))
       rows.push(atLeast(title, (await againstPino(rounds, shape))[0], GOALS[shape]));
+    return rows;
+  },
+
+  async shapes(rounds) {
+    const names = ["pino", "ecs", "gcp", "datadog", "lambda"];
+    const rows = [];
+    for (const shape of ["bare", "closing"]) {
+      const contenders = ["json", ...names].map((format) => ({
+        logger: "patchlog",
+        shape,
+        format,
+        buffered: true,
+        cpu: true,
+      }));
+      const [json, ...rates] = await throughputs(rounds, contenders);
+      const costs = rates.map((rate) => json / rate);
+      const worst = Math.max(...costs);
+      rows.push(
+        atMost(
+          `${ALL_SHAPES[shape].title}: cost of the dearest platform shape, against \`json\``,
+          worst,
+          1.3,
+          names[costs.indexOf(worst)],
+        ),
+      );
+    }
+    for (const [format, peer] of [
+      ["pino", "pino's defaults"],
+      ["ecs", "pino with `@elastic/ecs-pino-format`"],
+    ]) {
+      const [ratio] = await againstPino(rounds, "bare", [{ format }], { format });
+      rows.push(atLeast(`Five flat fields as \`${format}\`, against ${peer}`, ratio, 2));
+    }
     return rows;
   },
 

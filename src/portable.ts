@@ -13,8 +13,8 @@ export {
   type OutputObject,
   STOP,
 } from "./contract/parts.js";
-export type { Format } from "./formats/encoder.js";
 export { createFormatter } from "./formats/format.js";
+export type { Format, FormatOptions } from "./formats/options.js";
 export { asPino, type PinoLogger } from "./integrations/pino/index.js";
 export { getLog } from "./log/index.js";
 export type { Log, LogMethod } from "./log/types.js";
@@ -32,6 +32,7 @@ export { byField, byThread, byTimeOfDay, sample } from "./modifiers/filters.js";
 export { prefix } from "./modifiers/prefix.js";
 export { rateLimit } from "./modifiers/rate-limit.js";
 export { type RedactOptions, redact } from "./modifiers/redact/index.js";
+export { traceIds } from "./modifiers/trace-ids.js";
 export { truncate } from "./modifiers/truncate.js";
 export { type Hexdump, hexdump } from "./values/hexdump.js";
 export { snapshot } from "./values/snapshot.js";

@@ -10,10 +10,10 @@ const words = (text) => text.trim().split(/\s+/).sort();
 
 const PORTABLE = `PatchlogError STOP appender asPino byField byThread byTimeOfDay captureConsole configure createFormatter
   createManager defineLevel defineType explain filter flush flushLogCache getLog hexdump manipulateLogs modifier onError prefix
-  rateLimit redact sample setStartup shutdown snapshot stats toConsole toMemory toOpenTelemetry transaction truncate withContext`;
+  rateLimit redact sample setStartup shutdown snapshot stats toConsole toMemory toOpenTelemetry traceIds transaction truncate withContext`;
 const LOG_TYPES = "Entry Fields Level Log LogMethod Site";
 const PORTABLE_TYPES = `${LOG_TYPES} AppenderOptions AppenderStats Config ConnectionRule ConsoleOptions ErrorCode Explanation Filter
-  FilterInput Format Handle Hexdump LogSelection Manager MemoryOptions MemoryOutput Modifier Output OutputObject Patterns PinoLogger
+  FilterInput Format FormatOptions Handle Hexdump LogSelection Manager MemoryOptions MemoryOutput Modifier Output OutputObject Patterns PinoLogger
   Reason RedactOptions TypeFactory`;
 
 test.each([

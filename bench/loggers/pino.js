@@ -17,7 +17,7 @@ export async function open(
   // pino writes the call's fields into what the mixin gives, so that must be a new object. This is the fastest way.
   if (context) options.mixin = () => Object.assign({}, storage.getStore());
   if (format === "ecs") Object.assign(options, (await import("@elastic/ecs-pino-format")).ecsFormat());
-  if (format === "pino") delete options.base;
+  if (format === "pino" || format === "ecs") delete options.base;
   const root = pino(options, destination);
   return {
     getLog: (name, bound) => root.child({ logger: name, ...bound }),

@@ -1,6 +1,9 @@
 import type { Entry } from "../contract/entry.js";
 import { type BuiltInOutput, type OutputObject, TRAITS } from "../contract/parts.js";
-import { plainEncoderFor, stringsOf } from "../formats/encoder.js";
+import { type Encoder, stringsOf } from "../formats/encoder.js";
+import type { Format } from "../formats/options.js";
+import { checkFormat } from "../formats/options.js";
+import { encoderWith, functionEncoder } from "../formats/plain.js";
 import { ERROR, INFO, WARN } from "../log/levels.js";
 import { escapeControls } from "../values/escape.js";
 import { nativeConsole } from "./native-console.js";
@@ -19,13 +22,21 @@ function liveArguments({ log, msg, fields, site }: Entry): unknown[] {
   return args;
 }
 
+/** Nothing for the console's own display, which is what `auto` means where a person is looking. */
+function encoderOf(format: Format): Encoder | undefined {
+  if (typeof format === "function") return functionEncoder(format);
+  const settings = checkFormat(format);
+  const name = settings.name === "auto" ? ("document" in globalThis ? "pretty" : "json") : settings.name;
+  return name === "pretty" ? undefined : encoderWith({ ...settings, name });
+}
+
 /**
  * An output to the browser's console, through the method that matches the level. Fields are passed as live
  * objects, unless a `format` other than `"pretty"` is given. `stderr` and `buffer` have no effect here.
  */
 export function toConsole(options?: ConsoleOptions): OutputObject {
   const { format } = checkConsole(options);
-  const encoder = format === "pretty" ? undefined : plainEncoderFor(format);
+  const encoder = encoderOf(format);
   const render = encoder && stringsOf((entry, out) => encoder.share(entry, out));
   const output: BuiltInOutput = {
     [TRAITS]: { ...encoder?.traits },

@@ -1,11 +1,10 @@
 import { type BuiltInOutput, type OutputObject, TRAITS } from "../contract/parts.js";
 import { encoderFor } from "../formats/format.js";
-import { wantsColour } from "../formats/pretty/palette.js";
 import { Descriptor } from "./descriptor.js";
 import { LineWriter, type Sink } from "./line-writer.js";
 import { type ConsoleOptions, checkConsole } from "./options.js";
 import type { StandardStream } from "./standard-streams.js";
-import { FD, isPipe, isTerminal, PIPE_BUF, watchBacklog } from "./standard-streams.js";
+import { FD, isPipe, isTerminal, PIPE_BUF, surfaceOf, watchBacklog } from "./standard-streams.js";
 
 function createSink(stream: StandardStream): Sink {
   const descriptor = new Descriptor(FD[stream]);
@@ -15,7 +14,7 @@ function createSink(stream: StandardStream): Sink {
     process[stream].write(bytes.slice(offset, offset + length));
     return length;
   };
-  const write = process.platform === "win32" && isTerminal(stream) ? converted : direct;
+  const write = process.platform === "win32" && isTerminal(FD[stream]) ? converted : direct;
   const room = isPipe(FD[stream]) ? PIPE_BUF : Infinity;
   return { midLine: false, prepare: () => room, write, isBusy: watchBacklog(FD[stream]) };
 }
@@ -28,7 +27,7 @@ export function toConsole(options?: ConsoleOptions): OutputObject {
   const { format, batching, stderrFrom } = checkConsole(options);
   const [out, err] = (["stdout", "stderr"] as const).map((stream) => {
     sinks[stream] ??= createSink(stream);
-    const encoder = encoderFor(format, () => wantsColour(process.env, () => isTerminal(stream)));
+    const encoder = encoderFor(format, surfaceOf(FD[stream]));
     return new LineWriter(sinks[stream], encoder, batching);
   }) as [LineWriter, LineWriter];
   let current = out;

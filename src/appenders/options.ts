@@ -2,7 +2,7 @@
 
 import { checkLevel, checkMs, checkOptions, checkSize, expect, type Size } from "../checks/options.js";
 import type { Level } from "../contract/entry.js";
-import type { Format } from "../formats/encoder.js";
+import type { Format } from "../formats/options.js";
 import { sharedHub } from "../log/hub.js";
 import { isRecord } from "../values/kinds.js";
 

@@ -2,6 +2,8 @@
 
 import { fstatSync } from "node:fs";
 import { isMainThread } from "node:worker_threads";
+import type { Surface } from "../formats/format.js";
+import { wantsColour } from "../formats/pretty/palette.js";
 import { attempt } from "../values/thrown.js";
 
 export type StandardStream = "stdout" | "stderr";
@@ -12,11 +14,20 @@ export const FD = { stdout: 1, stderr: 2 };
 export const PIPE_BUF = 4096;
 
 /** Asks the descriptor: `process.stdout` would change a pipe's mode, and in a worker is never a terminal. */
-export const isTerminal = (stream: StandardStream): boolean =>
-  attempt(
-    () =>
-      fstatSync(FD[stream]).isCharacterDevice() && process.getBuiltinModule("node:tty").isatty(FD[stream]),
-  ) ?? false;
+export const isTerminal = (fd: number): boolean =>
+  attempt(() => fstatSync(fd).isCharacterDevice() && process.getBuiltinModule("node:tty").isatty(fd)) ??
+  false;
+
+/** What formats need to know of a descriptor. */
+export const surfaceOf = (fd: number): Surface => ({
+  isTerminal: () => isTerminal(fd),
+  wantsColour: () => wantsColour(process.env, () => isTerminal(fd)),
+  isJournal() {
+    // systemd gives the device and inode, since a child inherits the variable but perhaps not the stream.
+    const stats = attempt(() => fstatSync(fd, { bigint: true }));
+    return stats !== undefined && process.env.JOURNAL_STREAM === `${stats.dev}:${stats.ino}`;
+  },
+});
 
 export function isPipe(fd: number): boolean {
   const stats = attempt(() => fstatSync(fd));

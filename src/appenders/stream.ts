@@ -1,9 +1,11 @@
 import { checkOptions, expect } from "../checks/options.js";
 import { type BuiltInOutput, type OutputObject, TRAITS } from "../contract/parts.js";
-import { type Format, stringsOf } from "../formats/encoder.js";
+import { stringsOf } from "../formats/encoder.js";
 import { encoderFor } from "../formats/format.js";
+import type { Format } from "../formats/options.js";
 import { wantsColour } from "../formats/pretty/palette.js";
 import { asText, Queue } from "./queue.js";
+import { surfaceOf } from "./standard-streams.js";
 
 /** The options of `toStream`. */
 export interface StreamOptions {
@@ -19,6 +21,7 @@ export interface WritableLike {
   readonly writable?: boolean;
   readonly writableLength?: number;
   readonly isTTY?: boolean;
+  readonly fd?: unknown;
 }
 
 /**
@@ -29,7 +32,11 @@ export function toStream(stream: WritableLike, options?: StreamOptions): OutputO
   const isStream = [stream?.write, stream?.on, stream?.off].every((method) => typeof method === "function");
   expect(isStream, "The first argument of toStream()", "a Node writable stream", stream);
   const { format = "text" } = checkOptions("toStream()", options, ["format"]);
-  const encoder = encoderFor(format, () => stream.isTTY === true && wantsColour(process.env, () => true));
+  const encoder = encoderFor(format, {
+    isTerminal: () => stream.isTTY === true,
+    wantsColour: () => stream.isTTY === true && wantsColour(process.env, () => true),
+    isJournal: () => typeof stream.fd === "number" && surfaceOf(stream.fd).isJournal(),
+  });
   // pino's destinations look like streams, but their `write` takes no callback.
   const callsBack = "_writableState" in stream || stream.write.length > 1;
   const queue = new Queue({

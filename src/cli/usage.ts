@@ -4,12 +4,15 @@ import { messageOf } from "../values/thrown.js";
 
 export const HELP = `Usage: patchlog <command> [options]
 
-  view [files…]                   Show JSON lines from files (.gz too) or standard input.
+  view [files…]                   Show log lines from files (.gz too) or standard input.
                                   Several files are merged by time.
-    --format <format>             pretty (the default), text, json, or a template
+    --format <format>             pretty (the default), another name, or a template
     --logs <patterns>             Only these logs, as in "app.*,-app.db"
     --level <level>               Only this level and above
     --since <time>                From a time (2026-01-02T03:04) or a while ago (30s, 15m, 2h, 7d)
+    --until <time>                Before a time or a while ago
+    --where <condition>           Only entries with key=pattern, or !=, >, >=, <, <=, as in
+                                  "http.status>=500". Repeat it for several
     -f, --follow                  Wait for more, across rotation
 
   explain <config> <log names…>   Show where each log goes, and which rule decides that.

@@ -10,12 +10,13 @@ import { byField, byThread, byTimeOfDay, sample } from "../modifiers/filters.js"
 import { prefix } from "../modifiers/prefix.js";
 import { rateLimit } from "../modifiers/rate-limit.js";
 import { parseExpression, redact } from "../modifiers/redact/index.js";
+import { traceIds } from "../modifiers/trace-ids.js";
 import { truncate } from "../modifiers/truncate.js";
 import { isRecord } from "../values/kinds.js";
+import { format } from "./format.js";
 import {
   checked,
   flag,
-  format,
   list,
   mapping,
   number,
@@ -92,6 +93,7 @@ export const portableTypes = (toConsole: (options: ConsoleOptions) => Output): T
   redact: builtIn("modifier", { keys: list(text), patterns: list(expression), defaults: flag }, [], redact),
   prefix: builtIn("modifier", { template: verbatim }, ["template"], ({ template }) => prefix(template)),
   truncate: builtIn("modifier", { length: integer(1) }, ["length"], ({ length }) => truncate(length)),
+  traceIds: builtIn("modifier", {}, [], traceIds),
   byField: builtIn(
     "filter",
     { key: text, values: list(textOrNumber) },

@@ -1,13 +1,13 @@
 // `configure` and `defineType`, apart from the manager so that a bundle that calls neither can leave them out.
 
 import { checkFunction, fail } from "../checks/options.js";
+import { findName } from "../checks/spelling.js";
 import { describe } from "../checks/wording.js";
 import type { TypeTable } from "./builtin-types.js";
 import { Installation } from "./install.js";
 import type { AnyOwner, Install } from "./owner.js";
 import { configError, type Source } from "./problem.js";
 import type { ReadContext } from "./readers.js";
-import { findName } from "./spelling.js";
 import type { ConfigFunctions, TypeFactory } from "./types.js";
 
 /** What the object form needs from the runtime. */

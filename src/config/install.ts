@@ -1,6 +1,7 @@
 // Reads a configuration object into a layer. The caller drops the transaction if there are problems.
 
 import { expect, fail } from "../checks/options.js";
+import { findName } from "../checks/spelling.js";
 import { describe, suggest } from "../checks/wording.js";
 import type { Fields } from "../contract/entry.js";
 import type { Kind, NamedPart, Recipe } from "../contract/owner.js";
@@ -26,7 +27,6 @@ import {
   readAt,
   text,
 } from "./readers.js";
-import { findName } from "./spelling.js";
 import type { TypeFactory } from "./types.js";
 
 export interface InstallSettings {

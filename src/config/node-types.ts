@@ -10,7 +10,8 @@ import { FACILITIES, type SyslogOptions, toSyslog } from "../appenders/syslog/in
 import { expect, fail } from "../checks/options.js";
 import { isRecord } from "../values/kinds.js";
 import { buffer, builtIn, integer, portableTypes, type TypeTable } from "./builtin-types.js";
-import { checked, flag, format, mapping, oneOf, type Read, type Reader, size, text } from "./readers.js";
+import { format } from "./format.js";
+import { checked, flag, mapping, oneOf, type Read, type Reader, size, text } from "./readers.js";
 
 /** A path as a person wrote it, made absolute. */
 export function resolvePath(directory: string, given: string): string {

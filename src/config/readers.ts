@@ -1,15 +1,14 @@
 // Readers turn a value as a person wrote it into the value that code takes, or throw the reason why not.
 
 import { checkLevel, checkSize, expect, fail, failPattern } from "../checks/options.js";
+import { findLevel, findName } from "../checks/spelling.js";
 import { describe, suggest } from "../checks/wording.js";
 import type { Fields } from "../contract/entry.js";
-import { encoderFor } from "../formats/format.js";
 import { splitList } from "../rules/braces.js";
 import { parsePatterns } from "../rules/pattern.js";
 import { put } from "../values/fields.js";
 import { isRecord } from "../values/kinds.js";
 import { at, type Path, Problem } from "./problem.js";
-import { findFormat, findLevel, findName } from "./spelling.js";
 
 export interface ReadContext {
   readonly path: Path;
@@ -101,13 +100,6 @@ export const level: Reader<string> = (value, context) => {
 
 /** For an output, which knows no manager's level names. */
 export const severity: Reader<number> = (value, context) => checkLevel(context.levels, level(value, context));
-
-export const format: Reader = (value, context) => {
-  if (typeof value === "function") return value;
-  const name = findFormat(verbatim(value, context));
-  encoderFor(name);
-  return name;
-};
 
 /** A list, or a single item in its place. */
 export const list =

@@ -2,12 +2,13 @@
 // It does not go through the object form, so that a browser bundle can have `PATCHLOG` without all of that.
 
 import { fail } from "../checks/options.js";
+import { findLevel } from "../checks/spelling.js";
 import { describe, suggest } from "../checks/wording.js";
 import type { Output } from "../contract/parts.js";
+import { findFormat } from "../formats/options.js";
 import { byField } from "../modifiers/filters.js";
 import { splitList } from "../rules/braces.js";
 import type { ConfigLayer } from "./layer.js";
-import { findFormat, findLevel } from "./spelling.js";
 
 const FIELDS = ["category", "keyword"];
 const OPTIONS = [...FIELDS, "file", "roll", "format"];

@@ -1,33 +1,54 @@
 import type { Entry } from "../contract/entry.js";
+import { TRAITS } from "../contract/parts.js";
 import { TRUNCATED } from "../values/limits.js";
-import { Encoder, type Format, plainEncoderFor, stringsOf } from "./encoder.js";
+import { Encoder, stringsOf } from "./encoder.js";
+import type { Encode } from "./fit.js";
+import { memoize } from "./memo.js";
+import type { Format } from "./options.js";
+import { checkFormat } from "./options.js";
+import { encoderWith, functionEncoder } from "./plain.js";
 import { createPretty } from "./pretty/line.js";
-import type { Palette } from "./pretty/palette.js";
 import { COLOURS, NO_COLOURS } from "./pretty/palette.js";
 
-let plain: Encoder | undefined;
-let coloured: Encoder | undefined;
-
-function prettyEncoder(palette: Palette): Encoder {
-  const render = createPretty(palette);
-  return new Encoder((entry, out) => {
-    if (!out.utf8(`${render(entry)}\n`)) out.ascii(TRUNCATED);
-  });
+/** What a format may ask about the place that its lines go to. Each is asked only if it matters. */
+export interface Surface {
+  isTerminal(): boolean;
+  wantsColour(): boolean;
+  /** Whether systemd's journal reads it. */
+  isJournal(): boolean;
 }
 
-/** The encoder for a format. `colour` is asked only if the format has colours. */
-export function encoderFor(format: Format, colour: () => boolean = () => false): Encoder {
-  if (format !== "pretty") return plainEncoderFor(format);
-  if (colour()) {
-    coloured ??= prettyEncoder(COLOURS);
-    return coloured;
-  }
-  plain ??= prettyEncoder(NO_COLOURS);
-  return plain;
+const NOWHERE: Surface = { isTerminal: () => false, wantsColour: () => false, isJournal: () => false };
+
+const prettyEncoder = memoize((json) => {
+  const { colour, maxBytes } = JSON.parse(json) as { colour: boolean; maxBytes?: number };
+  const render = createPretty(colour ? COLOURS : NO_COLOURS);
+  const encode: Encode = (entry, out) => {
+    if (!out.utf8(`${render(entry)}\n`)) out.ascii(TRUNCATED);
+  };
+  return new Encoder(encode, { maxBytes });
+});
+
+/** The format that `auto` stands for. */
+function choose(surface: Surface): string {
+  if (surface.isTerminal()) return "pretty";
+  const env = globalThis.process?.env ?? {};
+  if (env.AWS_LAMBDA_FUNCTION_NAME) return "lambda";
+  if (env.K_SERVICE) return "gcp";
+  return surface.isJournal() ? "journald" : "json";
+}
+
+export function encoderFor(format: Format, surface = NOWHERE): Encoder {
+  if (typeof format === "function") return functionEncoder(format);
+  const settings = checkFormat(format);
+  const name = settings.name === "auto" ? choose(surface) : settings.name;
+  if (name !== "pretty") return encoderWith({ ...settings, name });
+  return prettyEncoder(JSON.stringify({ colour: surface.wantsColour(), maxBytes: settings.maxBytes }));
 }
 
 /** Makes a function that turns an entry into its text, which ends in one newline and has no colour. */
 export function createFormatter(format: Format): (entry: Entry) => string {
   const encoder = encoderFor(format);
-  return stringsOf((entry, out) => encoder.encode(entry, out));
+  const render = stringsOf((entry, out) => encoder.encode(entry, out));
+  return Object.assign(render, { [TRAITS]: { site: encoder.traits.site } });
 }

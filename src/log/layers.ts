@@ -147,6 +147,9 @@ export const withCensor = (entry: Entry, censor: Censor): Entry =>
     ? entry.with(entry.layers, censor, entry.layers.length)
     : censor.entry(plain(entry));
 
+export const hasField = (entry: Entry, key: string): boolean =>
+  (isInLayers(entry) ? entry.layers : [entry.fields]).some((layer) => Object.hasOwn(layer, key));
+
 /** The entry with further fields, which win over its own. */
 export const withFields = (entry: Entry, fields: Fields): Entry =>
   isInLayers(entry)

@@ -19,3 +19,11 @@ export const NOTICE: number = SEVERITY.notice;
 export const WARN: number = SEVERITY.warn;
 export const ERROR: number = SEVERITY.error;
 export const FATAL: number = SEVERITY.fatal;
+
+/** The built-in level with this severity, or the nearest lower one. */
+export const builtInLevel = (severity: number): string =>
+  [...LEVELS].findLast(([, from]) => severity >= from)?.[0] ?? "trace";
+
+/** From critical, which is 2, to debug, which is 7. Alert and emergency are about the whole system. */
+export const syslogSeverity = (severity: number): number =>
+  2 + [FATAL, ERROR, WARN, NOTICE, INFO, -Infinity].findIndex((from) => severity >= from);

@@ -229,7 +229,9 @@ test.each(["text", "pretty"])("a JSON line inside a message in the %s format is 
   const project = createProject();
   await project.run(`${programWith(`toFile("app.log", { format: "${format}" })`)}
     log.info("note\\n" + ${JSON.stringify(line(0, "forged").trim())});`);
-  expect((await patchlog(project, [...MESSAGES, "app.log"]).done).stdout).toBe(project.read("app.log"));
+  expect((await patchlog(project, ["view", "--format=text", "app.log"]).done).stdout).toBe(
+    project.read("app.log"),
+  );
 });
 
 test("pino's own keys make the entry, and the fields that repeat them keep their values", async () => {

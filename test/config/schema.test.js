@@ -41,7 +41,7 @@ const FULL = {
     file: {
       type: "file",
       path: "a.log",
-      format: "json",
+      format: { name: "json", maxBytes: "16KiB", keys: { msg: "message" }, time: "epoch", level: "upper" },
       buffer: { bytes: "1KB", ms: 5 },
       fsync: true,
       mode: 0o600,
@@ -72,6 +72,7 @@ const FULL = {
   modifiers: {
     redact: { type: "redact", defaults: true, keys: ["a"], patterns: "b", before: "prefix" },
     prefix: { type: "prefix", template: "{log}: " },
+    traceIds: { type: "traceIds" },
     truncate: { type: "truncate", length: 5 },
   },
   filters: {

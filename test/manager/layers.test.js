@@ -39,45 +39,48 @@ const redaction = fc.constantFrom(
   { keys: "token", patterns: /sk_\d/ },
 );
 
-test.each(["json"])("%s from layers is what it is from a merged and redacted copy", (format) => {
-  const formatPlain = createFormatter(format);
-  vi.spyOn(Date, "now").mockReturnValue(0);
-  fc.assert(
-    fc.property(
-      layer,
-      layer,
-      layer,
-      fc.array(layer, { minLength: 2, maxLength: 3 }),
-      text,
-      redaction,
-      redaction,
-      (base, context, bound, calls, msg, first, second) => {
-        const manager = bareManager();
-        const [output, lines] = linesOutput(format);
-        const [ofLog, ofAppender] = [first, second].map((options) => options && redact(options));
-        manager.appender("out", output, { modifiers: ofAppender ? [ofAppender] : [] }).connect("*");
-        if (ofLog) manager.modifier("secrets", ofLog).connect("*");
-        if (base) manager.manipulateLogs("*").setFields(base);
-        const log = bound ? manager.getLog("app").with(bound) : manager.getLog("app");
-        const inherited = Object.fromEntries(
-          Object.entries(base ?? {}).filter(([, item]) => item !== undefined),
-        );
+test.each(["json", "pino", "ecs", "gcp"])(
+  "%s from layers is what it is from a merged and redacted copy",
+  (format) => {
+    const formatPlain = createFormatter(format);
+    vi.spyOn(Date, "now").mockReturnValue(0);
+    fc.assert(
+      fc.property(
+        layer,
+        layer,
+        layer,
+        fc.array(layer, { minLength: 2, maxLength: 3 }),
+        text,
+        redaction,
+        redaction,
+        (base, context, bound, calls, msg, first, second) => {
+          const manager = bareManager();
+          const [output, lines] = linesOutput(format);
+          const [ofLog, ofAppender] = [first, second].map((options) => options && redact(options));
+          manager.appender("out", output, { modifiers: ofAppender ? [ofAppender] : [] }).connect("*");
+          if (ofLog) manager.modifier("secrets", ofLog).connect("*");
+          if (base) manager.manipulateLogs("*").setFields(base);
+          const log = bound ? manager.getLog("app").with(bound) : manager.getLog("app");
+          const inherited = Object.fromEntries(
+            Object.entries(base ?? {}).filter(([, item]) => item !== undefined),
+          );
 
-        const expected = calls.map((own) => {
-          const write = () => (own ? log.info(msg, own) : log.info(msg));
-          if (context) manager.withContext(context, write);
-          else write();
-          const fields = { ...inherited, ...context, ...bound, ...own };
-          const entry = { time: 0, level: "info", severity: 30, log: "app", msg, fields, thread: 0 };
-          return formatPlain([ofLog, ofAppender].reduce((one, modify) => modify?.(one) ?? one, entry));
-        });
-        expect([lines, manager.errors]).toEqual([expected, []]);
-      },
-    ),
-    { seed: 13, numRuns: 2000 },
-  );
-  vi.restoreAllMocks();
-});
+          const expected = calls.map((own) => {
+            const write = () => (own ? log.info(msg, own) : log.info(msg));
+            if (context) manager.withContext(context, write);
+            else write();
+            const fields = { ...inherited, ...context, ...bound, ...own };
+            const entry = { time: 0, level: "info", severity: 30, log: "app", msg, fields, thread: 0 };
+            return formatPlain([ofLog, ofAppender].reduce((one, modify) => modify?.(one) ?? one, entry));
+          });
+          expect([lines, manager.errors]).toEqual([expected, []]);
+        },
+      ),
+      { seed: 13, numRuns: 600 },
+    );
+    vi.restoreAllMocks();
+  },
+);
 
 test("objects inside inherited and bound fields stay live, and are redacted as they are then", () => {
   const { appender, modifier, manipulateLogs, getLog } = bareManager();

@@ -2,7 +2,7 @@
 
 import type { Entry } from "../../contract/entry.js";
 import { jsonOf } from "../../formats/json/value.js";
-import { ERROR, FATAL, INFO, NOTICE, WARN } from "../../log/levels.js";
+import { syslogSeverity } from "../../log/levels.js";
 import { escapeControls } from "../../values/escape.js";
 import { TRUNCATED } from "../../values/limits.js";
 import { snapshot } from "../../values/snapshot.js";
@@ -14,9 +14,6 @@ export interface MessageSettings {
   readonly enterpriseId: number;
   readonly maxBytes: number;
 }
-
-/** From critical, which is 2, to debug. Alert and emergency are about the whole system. */
-const SEVERITIES = [FATAL, ERROR, WARN, NOTICE, INFO, -Infinity];
 
 /** Header fields are printable ASCII without spaces, of a limited length. */
 const headerField = (text: string, length: number): string =>
@@ -68,7 +65,7 @@ function element(id: string, pairs: [string, unknown][], room: number): string {
 export function formatMessage(original: Entry, settings: MessageSettings): string {
   const { facility, hostname, appName, enterpriseId, maxBytes } = settings;
   const { time, level, severity, log, msg, fields, thread, site } = snapshot(original);
-  const priority = facility * 8 + 2 + SEVERITIES.findIndex((from) => severity >= from);
+  const priority = facility * 8 + syslogSeverity(severity);
   const origin = `${headerField(hostname, 255)} ${headerField(appName, 48)} ${process.pid}`;
   const header = `<${priority}>1 ${new Date(time).toISOString()} ${origin} ${headerField(log, 32)} `;
 

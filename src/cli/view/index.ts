@@ -1,13 +1,13 @@
+import { resolve } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
-import { isTerminal } from "../../appenders/standard-streams.js";
+import { FD, surfaceOf } from "../../appenders/standard-streams.js";
 import { encoderFor } from "../../formats/format.js";
-import { wantsColour } from "../../formats/pretty/palette.js";
-import { messageOf } from "../../values/thrown.js";
+import { EntryReader } from "../../reading/reader.js";
 import { complain } from "../print.js";
 import { fromArguments, parseOptions, UsageError } from "../usage.js";
-import { type Input, openInputs } from "./inputs.js";
+import { openInputs } from "./inputs.js";
+import { itemsOf } from "./items.js";
 import { type Item, isEntry, mergeByTime } from "./merge.js";
-import { parseEntry } from "./record.js";
 import { Screen } from "./screen.js";
 import { parseFilters } from "./selection.js";
 
@@ -18,28 +18,16 @@ const OPTIONS = {
   logs: { type: "string", multiple: true },
   level: { type: "string" },
   since: { type: "string" },
+  until: { type: "string" },
+  where: { type: "string", multiple: true },
   follow: { type: "boolean", short: "f" },
 } as const;
-
-/** An input that fails is reported, and the others go on. */
-async function* itemsOf(input: Input, revive: boolean): AsyncGenerator<Item[]> {
-  try {
-    for await (const lines of input.read()) {
-      yield lines.map((line) => (typeof line === "string" && parseEntry(line, revive)) || line);
-    }
-  } catch (error) {
-    process.exitCode = 1;
-    complain("patchlog", `${input.name}: ${messageOf(error)}`);
-  }
-}
 
 /** `patchlog view [files…]` */
 export async function view(args: string[]): Promise<void> {
   const { values, positionals } = parseOptions(args, OPTIONS);
   const { format = "pretty", follow = false } = values;
-  const encoder = fromArguments(() =>
-    encoderFor(format, () => wantsColour(process.env, () => isTerminal("stdout"))),
-  );
+  const encoder = fromArguments(() => encoderFor(format, surfaceOf(FD.stdout)));
   const isWanted = fromArguments(() => parseFilters(values));
   if (positionals.length === 0 && process.stdin.isTTY) throw new UsageError("Name a file, or pipe lines in.");
 
@@ -59,9 +47,13 @@ export async function view(args: string[]): Promise<void> {
     }
   };
 
-  let inputs = openInputs(positionals.length > 0 ? positionals : ["-"], follow);
+  let inputs = openInputs(positionals.length > 0 ? positionals : ["-"], follow).map((input) => ({
+    ...input,
+    // JSON shows an error as it was written.
+    reader: new EntryReader(format !== "json", resolve(input.name)),
+  }));
   while (inputs.length > 0) {
-    for await (const items of mergeByTime(inputs.map((input) => itemsOf(input, format !== "json")))) {
+    for await (const items of mergeByTime(inputs.map((input) => itemsOf(input, input.reader)))) {
       for (const item of items) show(item);
       screen.flush();
     }
@@ -70,6 +62,9 @@ export async function view(args: string[]): Promise<void> {
   }
   screen.endLine();
   screen.flush();
-  if (sawOther && !sawEntry && (values.logs || values.level || values.since))
-    complain("warning", 'No line was a JSON entry, so none was filtered. Write the log with format: "json".');
+  if (sawOther && !sawEntry && (values.logs || values.level || values.since || values.until || values.where))
+    complain(
+      "warning",
+      "No line was an entry in a known format, so none was filtered. Templates and pretty cannot be read back.",
+    );
 }

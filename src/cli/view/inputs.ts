@@ -12,10 +12,14 @@ const MAX_HELD = 24;
 export interface Input {
   readonly name: string;
   readonly follows: boolean;
+  /** Whether it can keep its reader waiting, as a pipe does. */
+  readonly mayPause?: boolean;
   read(): AsyncIterable<Line[]>;
 }
 
 const once = (name: string, read: Input["read"]): Input => ({ name, follows: false, read });
+
+const piped = (name: string, read: Input["read"]): Input => ({ ...once(name, read), mayPause: true });
 
 const linesAt = (fd: number): AsyncIterable<Line[]> => linesOf(createReadStream("", { fd }));
 
@@ -89,9 +93,9 @@ class Opener {
 
   /** What a name stands for, oldest first. A failure comes when it is read, like any other. */
   open(name: string): Input[] {
-    if (name === "-") return [once("standard input", () => linesOf(process.stdin))];
+    if (name === "-") return [piped("standard input", () => linesOf(process.stdin))];
     if (attempt(() => statSync(name))?.isFile() === false)
-      return [once(name, () => linesOf(createReadStream(name)))];
+      return [piped(name, () => linesOf(createReadStream(name)))];
     try {
       const newest = this.#newest.get(canonical(name));
       if (newest === undefined) return [this.#file(name)];

@@ -6,15 +6,9 @@ import type { Encoder } from "../../formats/encoder.js";
 import { print } from "../print.js";
 import type { Line } from "./lines.js";
 
-/** Cuts nothing: an entry is no larger than the line that it was read from. */
-class UnlimitedBytes extends Bytes {
-  override limit = Infinity;
-  override beginEntry(): void {}
-}
-
 export class Screen {
   readonly #encoder: Encoder;
-  readonly #out = new UnlimitedBytes();
+  readonly #out = new Bytes();
   #midLine = false;
 
   constructor(encoder: Encoder) {
@@ -23,12 +17,14 @@ export class Screen {
 
   entry(entry: Entry): void {
     this.endLine();
-    this.#encoder.encode(entry, this.#out);
+    // Nothing is cut: an entry is no larger than the line that it was read from.
+    this.#encoder.encode(entry, this.#out, Infinity);
   }
 
   line(line: Line): void {
     const { text, first, last } = typeof line === "string" ? { text: line, first: true, last: true } : line;
     if (first) this.endLine();
+    this.#out.beginEntry(Infinity);
     writeEscaped(this.#out, last ? text.replace(/\r$/, "") : text, LINE_ESCAPES);
     this.#midLine = true;
     if (last) this.endLine();

@@ -1,38 +1,48 @@
 import { checkLevel, fail, failPattern } from "../../checks/options.js";
+import { findLevel } from "../../checks/spelling.js";
 import { describe } from "../../checks/wording.js";
-import { findLevel } from "../../config/spelling.js";
-import type { Entry } from "../../contract/entry.js";
 import { memoize } from "../../formats/memo.js";
 import { LEVELS } from "../../log/levels.js";
+import { hasSeverity } from "../../reading/levels.js";
+import type { ReadEntry } from "../../reading/record.js";
 import { parseSelection } from "../../rules/selection.js";
-import { hasSeverity } from "./record.js";
+import { parseWhere } from "./where.js";
 
 const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 
-function parseSince(text: string): number {
+function parseTime(flag: string, text: string): number {
   const [, amount, unit] = /^(\d+(?:\.\d+)?) ?([smhd])$/.exec(text) ?? [];
   if (unit) return Date.now() - Number(amount) * (UNIT_MS[unit] as number);
   const [, date, clock = "00:00"] = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d.*))?$/.exec(text) ?? [];
   // Without a zone it is local time, like the times on the screen.
   const time = Date.parse(`${date}T${clock}`);
   if (Number.isNaN(time) || !new Date(`${date}`).toISOString().startsWith(`${date}`)) {
-    fail(`--since takes a time such as 2026-01-02T03:04, or a while such as 15m; got ${describe(text)}.`);
+    fail(`${flag} takes a time such as 2026-01-02T03:04, or a while such as 15m; got ${describe(text)}.`);
   }
   return time;
 }
 
-/** The test for `--logs`, `--level` and `--since`. An entry of unknown severity is never hidden by its level. */
+/** The test for the options that select entries. An entry of unknown severity is never hidden by its level. */
 export function parseFilters(options: {
   logs?: string[];
   level?: string;
   since?: string;
-}): (entry: Entry) => boolean {
-  const { logs = "*", level, since } = options;
+  until?: string;
+  where?: string[];
+}): (entry: ReadEntry) => boolean {
+  const { logs = "*", level, since, until, where = [] } = options;
   const selects = parseSelection(logs, failPattern);
   const isWanted = memoize((log) => selects([log]));
   const word = level?.trim() ?? "0";
   const min = /^\d+$/.test(word) ? Number(word) : checkLevel(LEVELS, findLevel(LEVELS, word) ?? word);
-  const from = since === undefined ? -Infinity : parseSince(since.trim());
+  const from = since === undefined ? -Infinity : parseTime("--since", since.trim());
+  const to = until === undefined ? Infinity : parseTime("--until", until.trim());
+  if (to <= from) fail("--until must be later than --since.");
+  const conditions = where.map(parseWhere);
   return (entry) =>
-    entry.time >= from && (entry.severity >= min || !hasSeverity(entry)) && isWanted(entry.log);
+    entry.time >= from &&
+    entry.time < to &&
+    (entry.severity >= min || !hasSeverity(entry)) &&
+    isWanted(entry.log) &&
+    conditions.every((holds) => holds(entry));
 }

@@ -1,9 +1,16 @@
 // The keys of JSON objects, each encoded once.
-import type { Censor, Verdict } from "../../log/layers.js";
-import { type Piece, toPiece } from "../bytes/bytes.js";
+
+import type { Censor, Layers, Verdict } from "../../log/layers.js";
+import { type Bytes, type Piece, toPiece } from "../bytes/bytes.js";
 import { quote } from "../bytes/strings.js";
 
 const LONGEST_CACHED = 64;
+
+/** Writes a field whose key means something to the line. `value` is redacted already, and `layers` are all the fields. */
+export type FieldWriter = (out: Bytes, value: unknown, layers: Layers) => void;
+
+/** For a key of an entry's fields, what a line does with it, or false if it is a field like any other. */
+export type OwnKeys = (key: string) => FieldWriter | false;
 
 export interface Key {
   readonly text: string;
@@ -17,7 +24,7 @@ export interface Key {
   censor: object | undefined;
   verdict: Verdict;
   line: object | undefined;
-  isOwn: boolean;
+  writeField: FieldWriter | false;
 }
 
 export const createKey = (text: string, piece?: Piece): Key => ({
@@ -28,7 +35,7 @@ export const createKey = (text: string, piece?: Piece): Key => ({
   censor: undefined,
   verdict: "keep",
   line: undefined,
-  isOwn: false,
+  writeField: false,
 });
 
 const MAX_KNOWN = 4096;
@@ -57,11 +64,10 @@ export function verdictOn(key: Key, censor: Censor): Verdict {
   return key.verdict;
 }
 
-/** Whether a line gives this key a meaning of its own. */
-export function isOwnKey(key: Key, line: { has(key: string): boolean }): boolean {
+export function fieldWriterOf(key: Key, line: OwnKeys): FieldWriter | false {
   if (key.line !== line) {
-    key.isOwn = line.has(key.text);
+    key.writeField = key.text.length <= LONGEST_CACHED && line(key.text);
     key.line = line;
   }
-  return key.isOwn;
+  return key.writeField;
 }

@@ -15,8 +15,9 @@ import { createEpochTime, createIsoTime } from "../time.js";
 import type { Key } from "./keys.js";
 import { createKey } from "./keys.js";
 import { writeMessage } from "./messages.js";
+import { ownKeysOf } from "./own-keys.js";
 import type { Shape } from "./shape.js";
-import { ISO_TIME, MESSAGE, ownKeysOf } from "./shape.js";
+import { ISO_TIME, MESSAGE } from "./shape.js";
 import { writeMembers } from "./value.js";
 
 const [OPEN, LINE_END] = [0x7b, toPiece("}\n")];
@@ -107,7 +108,7 @@ export function compileShape(shape: Shape): Encode {
     writeLayer(out, head, layers, 0);
     if (isKnown || out.isFull) return;
     // The name that a clashing key gets depends on the other layers.
-    const isFixed = Object.entries(fields).every(([key, value]) => Object(value) !== value && !own.has(key));
+    const isFixed = Object.entries(fields).every(([key, value]) => Object(value) !== value && !own(key));
     head.inherited = { fields, censor, piece: isFixed ? out.pieceFrom(start) : undefined };
   };
 

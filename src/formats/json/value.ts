@@ -11,8 +11,8 @@ import { threw } from "../../values/thrown.js";
 import { isPlainData, unwrap } from "../../values/unwrap.js";
 import { Bytes, toPiece } from "../bytes/bytes.js";
 import { writeQuoted } from "../bytes/strings.js";
-import type { Key } from "./keys.js";
-import { createKey, isOwnKey, keyFor, verdictOn } from "./keys.js";
+import type { FieldWriter, Key, OwnKeys } from "./keys.js";
+import { createKey, fieldWriterOf, keyFor, verdictOn } from "./keys.js";
 
 const [COMMA, COLON, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [0x2c, 0x3a, 0x5b, 0x5d, 0x7b, 0x7d];
 
@@ -20,13 +20,6 @@ const [TRUE, FALSE] = [toPiece("true"), toPiece("false")];
 
 /** Stands for a value under no key, so that the shape inside it can be guessed too. */
 const NO_KEY = createKey("");
-
-/** The keys to which a line gives a meaning of its own, and what it does with a field of that name. */
-export interface OwnKeys {
-  has(key: string): boolean;
-  /** `value` is redacted already, and `layers` are all the fields of the entry. */
-  write(out: Bytes, key: string, value: unknown, layers: Layers): void;
-}
 
 /** Writes `,"key":`. */
 export function writeKey(out: Bytes, key: string): void {
@@ -72,8 +65,11 @@ export function writeMembers(
       else owner.inner = key;
     }
     previous = key;
-    if (!key.piece || value === undefined || (own && isOwnKey(key, own))) {
-      writeUnusualMember(out, key, value, own, layers);
+    const writeField = own !== undefined && fieldWriterOf(key, own);
+    if (writeField && !censor && value !== undefined) {
+      writeField(out, value, layers as Layers);
+    } else if (writeField || !key.piece || value === undefined) {
+      writeUnusualMember(out, key, value, writeField, layers);
     } else {
       out.piece(key.piece);
       if (censor) writeCensored(out, censor, verdictOn(key, censor), text, value, key);
@@ -82,7 +78,13 @@ export function writeMembers(
   }
 }
 
-function writeUnusualMember(out: Bytes, key: Key, value: unknown, own?: OwnKeys, layers?: Layers): void {
+function writeUnusualMember(
+  out: Bytes,
+  key: Key,
+  value: unknown,
+  writeField: FieldWriter | false,
+  layers?: Layers,
+): void {
   const { censor } = out;
   if (value === undefined || isMethod(key.text, value)) {
     // Skipping takes time too, so it counts against the limit.
@@ -91,8 +93,8 @@ function writeUnusualMember(out: Bytes, key: Key, value: unknown, own?: OwnKeys,
   }
   const shown = censor ? censoredCopy(out, censor, key, value) : value;
   out.censor = undefined;
-  if (own && isOwnKey(key, own)) {
-    own.write(out, key.text, shown, layers as Layers);
+  if (writeField) {
+    writeField(out, shown, layers as Layers);
   } else {
     writeKey(out, key.text);
     writeJson(out, shown);

@@ -9,6 +9,3 @@ export function findName(names: Iterable<string>, word: string): string | undefi
 /** The level that is meant by `word`, such as `WARN` or `Warning`. */
 export const findLevel = (levels: ReadonlyMap<string, number>, word: string): string | undefined =>
   findName(levels.keys(), word) ?? (/^warning$/i.test(word) ? "warn" : undefined);
-
-/** The name of a format, or else the text as it is, which is then a template. */
-export const findFormat = (text: string): string => findName(["json", "text", "pretty"], text.trim()) ?? text;

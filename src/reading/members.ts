@@ -1,5 +1,5 @@
 // Finds the keys that a JSON object repeats, of which `JSON.parse` keeps only the last.
-import type { Fields } from "../../contract/entry.js";
+import type { Fields } from "../contract/entry.js";
 
 const [QUOTE, BACKSLASH, COMMA] = [0x22, 0x5c, 0x2c];
 const [OPEN_OBJECT, CLOSE_OBJECT, OPEN_LIST, CLOSE_LIST] = [0x7b, 0x7d, 0x5b, 0x5d];

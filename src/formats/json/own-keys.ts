@@ -1,0 +1,125 @@
+// What a shape does with the fields that it has a use for, or whose names it has taken. All that depends on the
+// key alone is worked out once.
+
+import type { Fields } from "../../contract/entry.js";
+import type { Layers } from "../../log/layers.js";
+import { errorFields, errorIn } from "../../values/errors.js";
+import { put } from "../../values/fields.js";
+import { isRecord } from "../../values/kinds.js";
+import { isPlainData } from "../../values/unwrap.js";
+import { type Bytes, toPiece } from "../bytes/bytes.js";
+import { quote } from "../bytes/strings.js";
+import { memoize } from "../memo.js";
+import type { Key, OwnKeys } from "./keys.js";
+import { keyFor } from "./keys.js";
+import type { Move, Moves, Shape } from "./shape.js";
+import { enclose, writeJson, writeKey } from "./value.js";
+
+/** Writes a field's value under the shape's keys, and gives what is left of it. */
+type Mover = (out: Bytes, value: unknown) => unknown;
+
+const isFields = (value: unknown): value is Fields => isRecord(value) && isPlainData(value);
+
+function scalarMover({ key, write }: Move): Mover {
+  const piece = toPiece(`,${quote(key)}:`);
+  return (out, value) => {
+    if (typeof value !== "string" && typeof value !== "number") return value;
+    const moved = write ? write(value) : value;
+    if (moved === undefined) return value;
+    out.piece(piece);
+    writeJson(out, moved);
+    return undefined;
+  };
+}
+
+function partsMover(field: string, { parts, under }: Moves): Mover {
+  const movers = new Map(Object.entries(parts).map(([part, move]) => [part, scalarMover(move)]));
+  const opening = under && toPiece(`,${quote(under)}:`);
+  return (out, value) => {
+    const error = field === "err" ? errorIn(value) : undefined;
+    if (field === "err" ? !error : !isFields(value)) return value;
+    const source = error ? errorFields(error) : (value as Fields);
+    const before = out.length;
+    if (opening) out.piece(opening);
+    const start = out.length;
+    let rest: Fields | undefined;
+    for (const part in source) {
+      const mover = movers.get(part);
+      const left = mover ? mover(out, source[part]) : source[part];
+      if (left === undefined) continue;
+      rest ??= {};
+      if (part === "__proto__") put(rest, part, left);
+      else rest[part] = left;
+    }
+    if (out.length === start) {
+      out.length = before;
+      return value;
+    }
+    if (opening) enclose(out, start);
+    return rest;
+  };
+}
+
+const keysOf = (move: Move | Moves): string[] =>
+  "key" in move ? [move.key] : move.under ? [move.under] : Object.values(move.parts).map(({ key }) => key);
+
+/**
+ * Makes the test of whether a value under `key` gets in the way of the keys that are `taken`. With dotted keys,
+ * `log: { level }` passes for `log.level`, and `log: "text"` leaves no place for it, but `log: { other }` is fine.
+ */
+function clashTest(
+  key: string,
+  taken: readonly string[],
+  dotted: boolean,
+): ((value: unknown) => boolean) | undefined {
+  if (taken.includes(key)) return () => true;
+  const below = dotted ? taken.filter((other) => other.startsWith(`${key}.`)) : [];
+  if (below.length === 0) return undefined;
+  const inner = memoize((part) => clashTest(`${key}.${part}`, below, true) ?? false);
+  return (value) => {
+    if (!isFields(value)) return true;
+    for (const part in value) {
+      const test = inner(part);
+      if (test !== false && test(value[part])) return true;
+    }
+    return false;
+  };
+}
+
+export function ownKeysOf({ keys, moves = {}, dotted = false }: Shape): OwnKeys {
+  const taken = [...keys, ...Object.values(moves).flatMap(keysOf)];
+
+  /** Makes a function that gives `key` with as many `_` in front as it takes to be new to a line. */
+  const renamer = (key: string): ((layers: Layers) => Key) => {
+    if (taken.includes(`_${key}`)) return renamer(`_${key}`);
+    const name = keyFor(`_${key}`);
+    return (layers) => {
+      for (const layer of layers) if (Object.hasOwn(layer, name.text)) return renamer(name.text)(layers);
+      return name;
+    };
+  };
+
+  return memoize((field) => {
+    const move = Object.hasOwn(moves, field) ? moves[field] : undefined;
+    const clashes = clashTest(field, taken, dotted);
+    if (!move && !clashes) return false;
+    const mover = move && ("key" in move ? scalarMover(move) : partsMover(field, move));
+    const [own, rename] = [keyFor(field), renamer(field)];
+    return (out, value, layers) => {
+      const start = out.length;
+      let key = own;
+      let rest = value;
+      try {
+        if (mover) rest = mover(out, value);
+        if (rest === undefined) return;
+        if (clashes?.(rest)) key = rename(layers);
+      } catch {
+        // A getter threw. As an ordinary field, only its own value is spoilt.
+        [out.length, key, rest] = [start, clashes ? rename(layers) : own, value];
+      }
+      if (key.piece) out.piece(key.piece);
+      else writeKey(out, key.text);
+      writeJson(out, rest, key);
+    };
+  });
+}

@@ -1,0 +1,133 @@
+// The members of a line, from JSON or logfmt, as an entry.
+import type { Entry, Fields, Site } from "../contract/entry.js";
+import type { Move } from "../formats/json/shape.js";
+import type { PlatformShape } from "../formats/json/shapes.js";
+import { PLATFORMS } from "../formats/json/shapes.js";
+import { reviveError } from "../values/error-text.js";
+import { put } from "../values/fields.js";
+import { isObject, isRecord } from "../values/kinds.js";
+import { MAX_DEPTH } from "../values/limits.js";
+import { levelOf, timeOf } from "./levels.js";
+
+/** An entry that was read, with the members of its line under the keys that they had there. */
+export interface ReadEntry extends Entry {
+  readonly record?: Fields;
+}
+
+const isSite = (value: unknown): value is Site =>
+  isRecord(value) &&
+  typeof value.file === "string" &&
+  typeof value.line === "number" &&
+  typeof value.column === "number";
+
+const isLevel = (value: unknown): value is string | number =>
+  typeof value === "string" || Number.isFinite(value);
+
+const firstText = (record: Fields, keys: readonly string[]): string | undefined =>
+  keys.find((key) => typeof record[key] === "string");
+
+/** Takes the parts that a shape moved out of `holder`, and gives them under their own names. */
+function takeBack(holder: Fields, moves: Readonly<Record<string, Move>>): Fields {
+  const parts: Fields = {};
+  for (const [part, { key, read }] of Object.entries(moves)) {
+    if (!Object.hasOwn(holder, key)) continue;
+    parts[part] = read ? read(holder[key]) : holder[key];
+    delete holder[key];
+  }
+  return parts;
+}
+
+function undoMoves(fields: Fields, { moves = {}, constants }: PlatformShape): void {
+  for (const key of Object.keys(constants)) delete fields[key];
+  for (const [field, move] of Object.entries(moves)) {
+    const rest = fields[field];
+    if ("key" in move) {
+      if (rest === undefined) Object.assign(fields, takeBack(fields, { [field]: move }));
+    } else if (rest === undefined || isRecord(rest)) {
+      const holder = move.under ? fields[move.under] : fields;
+      if (!isRecord(holder)) continue;
+      const left = move.under ? { ...holder } : holder;
+      const parts = takeBack(left, move.parts);
+      if (move.under && Object.keys(left).length > 0) fields[move.under] = left;
+      else if (move.under) delete fields[move.under];
+      if (Object.keys(parts).length > 0) fields[field] = { ...parts, ...rest };
+    }
+  }
+}
+
+/** The platform whose line this is. The start of the line tells, as a field may have another's key. */
+function platformOf(record: Fields, start: string): PlatformShape | undefined {
+  const [, first, second] = /^\{"([@\w]+)":"[^"]*","([\w.]+)":/.exec(start) ?? [];
+  if (first === "time" && second === "level") return undefined;
+  const all = Object.values(PLATFORMS);
+  const exact = all.find(({ main }) => main[0] === first && main[1] === second);
+  if (exact || isLevel(record.level)) return exact;
+  return all.find(
+    ({ main }) =>
+      typeof record[main[1]] === "string" &&
+      typeof record[main[2]] === "string" &&
+      (main[0] in record || main[1] === "severity"),
+  );
+}
+
+/**
+ * Nothing if the members are not those of an entry. `line` is the JSON that they came from, and `otherTime` is
+ * for a line that has none.
+ */
+export function entryOf(record: Fields, line: string, otherTime: number | undefined): ReadEntry | undefined {
+  const isPino = typeof record.level === "number";
+  const platform = isPino ? undefined : platformOf(record, line);
+  const levelKey = platform ? platform.main[1] : "level";
+  const timeKey = platform ? platform.main[0] : "time" in record ? "time" : "timestamp";
+  const messageKey = platform ? firstText(record, [platform.main[2]]) : firstText(record, ["msg", "message"]);
+  const logKey = platform
+    ? firstText(record, [platform.main[3]])
+    : firstText(record, ["logger", "name", "label"]);
+  const given = record[levelKey];
+  const ownTime = timeOf(record[timeKey]);
+  const hasTime = !Number.isNaN(ownTime);
+  if (!isLevel(given) || (!hasTime && messageKey === undefined)) return undefined;
+
+  const { thread, site } = record;
+  const [hasThread, hasSite] = [Number.isSafeInteger(thread), isSite(site)];
+  const fields: Fields = {};
+  for (const key in record) {
+    if (key === levelKey || key === messageKey || key === logKey || (key === timeKey && hasTime)) continue;
+    if ((key === "thread" && hasThread) || (key === "site" && hasSite)) continue;
+    // bunyan's format version.
+    if (key === "v" && logKey === "name" && record.v === 0) continue;
+    if (key === "__proto__") put(fields, key, record[key]);
+    else fields[key] = record[key];
+  }
+  const msg = messageKey ? (record[messageKey] as string) : "";
+  if (platform) undoMoves(fields, platform);
+  // winston puts an error's stack beside the message.
+  if (messageKey === "message" && typeof fields.stack === "string" && fields.err === undefined) {
+    const [, name = "Error", message = msg] = /^(\w+): (.*)/.exec(fields.stack) ?? [];
+    fields.err = { name, message, stack: fields.stack };
+    delete fields.stack;
+  }
+  const { level, severity } = levelOf(given, messageKey === "message" && platform !== PLATFORMS.ecs);
+  return {
+    time: hasTime ? ownTime : (otherTime ?? Date.now()),
+    level,
+    severity,
+    log: logKey ? (record[logKey] as string) : "-",
+    msg,
+    fields,
+    thread: hasThread ? (thread as number) : 0,
+    site: hasSite ? (site as Site) : undefined,
+    record,
+  };
+}
+
+/** Makes what was written for an error an error again, so that it is shown as one. */
+export function reviveErrors(holder: Fields, depth = 0): void {
+  for (const key in holder) {
+    const value = holder[key];
+    if (!isObject(value) || depth > MAX_DEPTH) continue;
+    reviveErrors(value as Fields, depth + 1);
+    const revived = reviveError(value);
+    if (revived !== value) put(holder, key, revived);
+  }
+}

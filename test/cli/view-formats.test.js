@@ -1,0 +1,174 @@
+import { Writable } from "node:stream";
+import { describe, expect, test } from "vitest";
+import winston from "winston";
+import { createFormatter } from "../../src/index.ts";
+import { EntryReader } from "../../src/reading/reader.ts";
+import { CLI, patchlog } from "../support/cli.js";
+import { entryOf, TIME } from "../support/manager.js";
+import { createProject, linesOf, parseLines } from "../support/project.js";
+
+const json = createFormatter("json");
+
+/** The entries as JSON has them, and other lines as they are. */
+function read(text, path = "app.log") {
+  const [reader, found] = [new EntryReader(true, path), []];
+  for (const line of linesOf(text)) reader.push(line, found);
+  reader.end(found);
+  return found.map((item) => (typeof item === "string" ? item : JSON.parse(json(item))));
+}
+
+const withStack = (error) =>
+  Object.assign(error, { stack: `${error}\n    at f (a.js:1:2)\n    at g (a.js:3:4)` });
+const err = Object.assign(withStack(new RangeError("too far", { cause: withStack(new Error("root")) })), {
+  code: "E1",
+});
+const ENTRIES = [
+  entryOf({ n: 1, text: 'a "b" c=d', user: { id: 7 }, ok: true }, { msg: "one two" }),
+  entryOf(
+    {
+      trace_id: "t1",
+      http: { method: "GET", path: "/a", status: 500, duration: 250, route: "/:x" },
+      sql: "a\n  b",
+      err,
+    },
+    { level: "error", severity: 50, log: "db", msg: "first\nsecond", thread: 2 },
+  ),
+  entryOf({}, { level: "fatal", severity: 60, msg: "" }),
+];
+const written = (format) => ENTRIES.map(createFormatter(format)).join("");
+const EXPECTED = parseLines(written("json"));
+
+test.each(["text", "logfmt", "ecs", "gcp", "datadog", "lambda"])(
+  "%s reads back as it was logged",
+  (format) => {
+    expect(read(written(format))).toEqual(EXPECTED);
+  },
+);
+
+test("pino and journald do too, but for what they add or lack", () => {
+  expect(read(written("pino"))).toMatchObject(EXPECTED);
+  expect(read(written("journald"))).toEqual(
+    EXPECTED.map((entry) => ({ ...entry, time: expect.any(String) })),
+  );
+});
+
+test("a field with another shape's key does not change how a line is read", () => {
+  const entry = entryOf({ level: "fatal", severity: "ALERT", status: "error", "log.level": "fatal" });
+  for (const format of ["json", "ecs", "gcp", "datadog", "lambda"])
+    expect(read(createFormatter(format)(entry))[0].level, format).toBe("info");
+});
+
+test("winston's JSON, with its levels, labels and errors", async () => {
+  const lines = [];
+  const stream = new Writable({ write: (line, _, done) => done(void lines.push(line)) });
+  const { combine, errors, label, json } = winston.format;
+  const logger = winston.createLogger({
+    level: "silly",
+    format: combine(errors({ stack: true }), label({ label: "w" }), json()),
+    transports: [new winston.transports.Stream({ stream })],
+  });
+  logger.verbose("a", { n: 1 }).error(new TypeError("b"));
+  await new Promise((resolve) => logger.on("finish", resolve).end());
+  expect(read(lines.join(""))).toMatchObject([
+    { level: "debug", logger: "w", msg: "a", n: 1 },
+    { level: "error", msg: "b", err: { name: "TypeError" } },
+  ]);
+});
+
+const STAMP = "2026-01-02T03:04:09.123456789Z";
+const halves = (line) => [line.slice(0, 9), line.slice(9)];
+
+describe.each([
+  ["docker compose", (line) => `web-1  | ${line}`, { container: "web-1" }],
+  [
+    "docker compose with colour and times",
+    (line) => `\x1b[36mweb-1  | \x1b[0m${STAMP} ${line}`,
+    { container: "web-1" },
+  ],
+  ["kubectl", (line) => `[pod/web-5d4f/app] ${STAMP} ${line}`, { pod: "web-5d4f", container: "app" }],
+  [
+    "Docker's json-file",
+    (line) =>
+      halves(`${line}\n`)
+        .map((log) => JSON.stringify({ log, stream: "stdout", time: STAMP }))
+        .join("\n"),
+    {},
+  ],
+  [
+    "a container runtime",
+    (line) =>
+      halves(line)
+        .map((part, n) => `${STAMP} stdout ${"PF"[n]} ${part}`)
+        .join("\n"),
+    {},
+  ],
+])("lines from %s", (_, wrap, names) => {
+  test.each(["json", "text", "logfmt"])("hold %s", (format) => {
+    expect(read(linesOf(written(format)).map(wrap).join("\r\n"))).toEqual(
+      EXPECTED.map((entry) => ({ ...entry, ...names })),
+    );
+  });
+
+  test("give their time to an entry that has none, and no entry to indented text", () => {
+    const [entry, forged] = read(
+      [wrap('{"level":"info","message":"m"}'), wrap(`    ${json(entryOf())}`.trimEnd())].join("\n"),
+    );
+    expect([entry.msg, typeof forged]).toEqual(["m", "string"]);
+    if (wrap("").includes(STAMP)) expect(entry.time).toBe("2026-01-02T03:04:09.123Z");
+  });
+});
+
+test("parts of two streams are kept apart, and the kubelet's path names the container", () => {
+  const [start, end] = halves(json(entryOf()).trim());
+  const lines = [`stdout P ${start}`, "stderr F plain", `stdout F ${end}`, "stdout P cut"].map(
+    (line) => `${STAMP} ${line}`,
+  );
+  expect(read(lines.join("\n"), `/var/log/containers/web-5d4f_shop_app-${"a".repeat(64)}.log`)).toMatchObject(
+    ["plain", { msg: "hi", pod: "web-5d4f", container: "app" }, "cut"],
+  );
+});
+
+describe("selecting", () => {
+  const input = [
+    entryOf({ id: "r1", http: { status: 200 }, tags: ["a", "b"] }, { msg: "one" }),
+    entryOf({ id: "r2", http: { status: 503 }, "a.b": 1 }, { msg: "two", time: TIME + 60_000 }),
+    entryOf({}, { msg: "three", time: TIME + 120_000 }),
+  ]
+    .map(createFormatter("gcp"))
+    .join("");
+  const view = (args) => patchlog(createProject(), ["view", "--format", "{msg}", ...args], { input }).done;
+
+  test.each([
+    [["id=r2"], "two"],
+    [["id!=r2"], "one three"],
+    [["http.status>=500"], "two"],
+    [["httpRequest.status<1000", "msg=t*"], "two"],
+    [["tags=b"], "one"],
+    [["a.b>0.5"], "two"],
+    [["id<=r1"], "one"],
+  ])("--where %j", async (conditions, shown) => {
+    expect(linesOf((await view(conditions.flatMap((one) => ["--where", one]))).stdout).join(" ")).toBe(shown);
+  });
+
+  test("--until ends just before its time", async () => {
+    expect((await view(["--since", "2026-01-02T03:05", "--until", "2026-01-02T03:06:05.678"])).stdout).toBe(
+      "two\n",
+    );
+  });
+
+  test.each([
+    ["--where", "status"],
+    ["--where", "level>warn"],
+    ["--until", "soon"],
+  ])("%s %s is wrong usage", async (...args) => {
+    expect(await view(args)).toMatchObject({ code: 2, stderr: expect.stringContaining(args[0]) });
+  });
+});
+
+test("an entry in text is shown while the pipe stays open", async () => {
+  const { child, until, done } = createProject().node([CLI, "view", "--format", "json"]);
+  child.stdin.write(createFormatter("text")(ENTRIES[1]));
+  await until("too far");
+  child.stdin.end();
+  expect(parseLines((await done).stdout)).toEqual([EXPECTED[1]]);
+});

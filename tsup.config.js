@@ -30,6 +30,7 @@ export default defineConfig([
       index: "src/index.ts",
       browser: "src/browser.ts",
       log: "src/log/index.ts",
+      http: "src/http/index.ts",
       plugin: "src/plugin/index.ts",
     },
     // Types take most of the time of a build, and running the code needs none.

@@ -5,17 +5,26 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
-import { inScratch, median } from "./measure.js";
+import { inScratch } from "./measure.js";
 
-const [CONNECTIONS, REQUESTS_PER_TURN, WARM_UP_TURNS, TURNS] = [20, 3000, 3, 8];
+const [CONNECTIONS, REQUESTS_PER_TURN, WARM_UP_TURNS, TURNS] = [10, 3000, 4, 15];
 const REQUEST = "GET /orders/7 HTTP/1.1\r\nHost: shop.example\r\nUser-Agent: bench/1\r\nAccept: */*\r\n\r\n";
 
-/** Sends requests one after the other. The answers are so short that each comes in one piece. */
+/** Several at a time, so that the server is kept busy, and its time is not that of waking up. */
+const PIPELINED = 10;
+
 async function send(socket, count) {
-  for (let n = 0; n < count; n++) {
-    socket.write(REQUEST);
-    const [answer] = await once(socket, "data");
-    ok(answer.includes("200 OK"), `the server answered ${answer}`);
+  for (let sent = 0; sent < count; sent += PIPELINED) {
+    socket.write(REQUEST.repeat(PIPELINED));
+    await new Promise((resolve, reject) => {
+      let answers = "";
+      const take = (text) => {
+        answers += text;
+        if (answers.split("200 OK").length > PIPELINED)
+          resolve(socket.off("data", take).off("close", reject));
+      };
+      socket.on("data", take).on("close", reject);
+    });
   }
 }
 
@@ -46,23 +55,28 @@ async function race(dir, kinds) {
   } finally {
     for (const server of servers) server.stop();
   }
-  // The first has no logger. The others may hold a last few lines in their buffers.
-  for (const kind of kinds.slice(1)) {
+  // Those with a logger may hold a last few lines in their buffers.
+  for (const kind of kinds.filter((name) => /pino|log/i.test(name))) {
     const lines = readFileSync(join(dir, kind), "latin1").split("\n").length;
     ok(lines > (WARM_UP_TURNS + TURNS) * REQUESTS_PER_TURN - 100, `${kind} wrote only ${lines} lines`);
   }
   return turns.map((all) => all.slice(WARM_UP_TURNS));
 }
 
-/** For each kind of server, the median turn's requests a second, and microseconds of its CPU time for each. */
+const fast = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 10)];
+
+/**
+ * For each kind of server, its requests a second, and microseconds of its CPU time for each. What else
+ * the machine does only ever adds time, and here a lot, so these are of the turn at the fastest tenth.
+ */
 export async function loadServers(rounds, kinds) {
   const races = [];
   while (races.length < rounds) races.push(await inScratch((dir) => race(dir, kinds)));
   return kinds.map((_, index) => {
     const turns = races.flatMap((result) => result[index]);
     return {
-      rate: (REQUESTS_PER_TURN * 1000) / median(turns.map(({ ms }) => ms)),
-      micros: median(turns.map(({ micros }) => micros)) / REQUESTS_PER_TURN,
+      rate: (REQUESTS_PER_TURN * 1000) / fast(turns.map(({ ms }) => ms)),
+      micros: fast(turns.map(({ micros }) => micros)) / REQUESTS_PER_TURN,
     };
   });
 }

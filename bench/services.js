@@ -60,6 +60,19 @@ export const SERVICES = {
     return rows;
   },
 
+  async crashSafe(rounds) {
+    const [buffered, mapped, ring] = await againstPino(rounds, "bare", [
+      {},
+      { buffered: { mapped: true } },
+      { ring: true, discard: true },
+    ]);
+    return [
+      atLeast("Five flat fields to a mapped buffer, against buffered pino", mapped, 2.5),
+      atLeast("The same, against our own `buffer: true`", mapped / buffered, 0.85),
+      atLeast("Five flat fields to a ring file, against buffered pino", ring, 2.5),
+    ];
+  },
+
   async readable(rounds) {
     const [pretty, text] = await againstPino(rounds, "bare", [{ format: "pretty" }, { format: "text" }], {
       format: "pretty",
@@ -67,6 +80,15 @@ export const SERVICES = {
     return [
       atLeast("Five fields as `pretty`, against pino with pino-pretty in the same process", pretty, 1),
       noted("Five fields as `text`, against the same", times(text)),
+    ];
+  },
+
+  async requests(rounds) {
+    const [none, ...others] = await loadServers(rounds, ["http", "pino-http", "logRequests", "http-context"]);
+    const [pino, ours, floor] = others.map(({ micros }) => micros - none.micros);
+    const detail = `${ours.toFixed(1)} µs against ${pino.toFixed(1)}; a context and an id alone, ${floor.toFixed(1)}`;
+    return [
+      atMost("CPU time that `logRequests` adds to a request, against pino-http", ours / pino, 0.5, detail),
     ];
   },
 

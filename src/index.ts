@@ -5,6 +5,7 @@ export type { RotateOptions } from "./appenders/file/rotate-options.js";
 export { toParent } from "./appenders/parent/index.js";
 export { type StreamOptions, toStream } from "./appenders/stream.js";
 export { type SyslogOptions, toSyslog } from "./appenders/syslog/index.js";
+export { asStream } from "./integrations/as-stream.js";
 export * from "./platform/node-default.js";
 export { createManager, type Manager } from "./platform/node-manager.js";
 export * from "./portable.js";

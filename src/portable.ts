@@ -1,5 +1,9 @@
 // The exports that are the same on every platform.
-export { type MemoryOptions, type MemoryOutput, toMemory } from "./appenders/memory.js";
+
+export { toBatch } from "./appenders/batch.js";
+export type { BatchOptions } from "./appenders/batcher.js";
+export { type HttpOptions, toHttp } from "./appenders/http/index.js";
+export { type MemoryOptions, type MemoryOutput, toMemory } from "./appenders/memory/index.js";
 export { toOpenTelemetry } from "./appenders/opentelemetry/index.js";
 export type { ConsoleOptions } from "./appenders/options.js";
 export { type ErrorCode, PatchlogError } from "./checks/error.js";

@@ -8,22 +8,25 @@ import { run } from "./support/project.js";
 const read = (path) => readFileSync(path, "utf8");
 const words = (text) => text.trim().split(/\s+/).sort();
 
-const PORTABLE = `PatchlogError STOP appender asPino byField byThread byTimeOfDay captureConsole configure createFormatter
-  createManager defineLevel defineType explain filter flush flushLogCache getLog hexdump manipulateLogs modifier onError prefix
-  rateLimit redact sample setStartup shutdown snapshot stats toConsole toMemory toOpenTelemetry traceIds transaction truncate withContext`;
+const PORTABLE = `PatchlogError STOP appender asPino byField byThread byTimeOfDay captureConsole captureDebug configure
+  createFormatter createManager defineLevel defineType explain filter flush flushLogCache getLog hexdump
+  manipulateLogs modifier onError prefix rateLimit redact sample setStartup shutdown snapshot stats toBatch
+  toConsole toHttp toMemory toOpenTelemetry traceIds transaction truncate withContext`;
 const LOG_TYPES = "Entry Fields Level Log LogMethod Site";
-const PORTABLE_TYPES = `${LOG_TYPES} AppenderOptions AppenderStats Config ConnectionRule ConsoleOptions ErrorCode Explanation Filter
-  FilterInput Format FormatOptions Handle Hexdump LogSelection Manager MemoryOptions MemoryOutput Modifier Output OutputObject Patterns PinoLogger
-  Reason RedactOptions TypeFactory`;
+const PORTABLE_TYPES = `${LOG_TYPES} AppenderOptions AppenderStats BatchOptions Config ConnectionRule ConsoleOptions ErrorCode
+  Explanation Filter FilterInput Format FormatOptions Handle Hexdump HttpOptions LogSelection Manager
+  MemoryOptions MemoryOutput Modifier Output OutputObject Patterns PinoLogger Reason RedactOptions
+  TypeFactory`;
 
 test.each([
   [
     "index",
-    `${PORTABLE} loadConfig receiveFrom toFile toParent toStream toSyslog`,
+    `${PORTABLE} asStream captureCrashes loadConfig receiveFrom toFile toParent toStream toSyslog`,
     `${PORTABLE_TYPES} FileOptions FileOutput RotateOptions StreamOptions SyslogOptions`,
   ],
   ["browser", PORTABLE, PORTABLE_TYPES],
   ["log", "getLog", LOG_TYPES],
+  ["http", "addRequestFields logFetch logRequests", "RequestLogOptions"],
   ["plugin", "esbuild rollup vite webpack", "PluginOptions"],
 ])("the exports of %s are exactly these, and all are in the reference", async (entry, values, types) => {
   const copies = [
@@ -42,7 +45,7 @@ test.each([
   expect(all.filter((name) => !new RegExp(`\`${name}\\b`).test(read("docs/api.md")))).toEqual([]);
 });
 
-test.each(["index", "browser", "log", "plugin"])(
+test.each(["index", "browser", "log", "http", "plugin"])(
   "every export of %s shows a doc comment on hover",
   (entry) => {
     const program = ts.createProgram([`dist/${entry}.d.ts`], { noLib: true, types: [] });
@@ -114,6 +117,7 @@ test("no file imports itself through others, not even for types, and none is unu
     for (const next of importsOf(path)) visit(next, [...trail, path]);
     finished.add(path);
   };
-  for (const entry of ["index", "browser", "plugin/index", "cli/main"]) visit(`src/${entry}.ts`, []);
+  for (const entry of ["index", "browser", "http/index", "plugin/index", "cli/main"])
+    visit(`src/${entry}.ts`, []);
   expect(FILES.filter((path) => !finished.has(path))).toEqual([]);
 });

@@ -1,4 +1,10 @@
-export async function open({ path, buffered, rotate, rules = 1, format = "json", from = "patchlog" }, shape) {
+import { dirname } from "node:path";
+
+export async function open(
+  { path, buffered, rotate, ring, attach, rules = 1, format = "json", from = "patchlog" },
+  shape,
+) {
+  const library = await import(from);
   const {
     appender,
     asPino,
@@ -10,8 +16,10 @@ export async function open({ path, buffered, rotate, rules = 1, format = "json",
     shutdown,
     toFile,
     withContext,
-  } = await import(from);
-  const file = appender("file", toFile(path, { format, buffer: buffered, rotate })).connect("app.*");
+  } = library;
+  const output = ring ? library.toRingFile(path) : toFile(path, { format, buffer: buffered, rotate });
+  if (attach) library.allowAttach({ path: `${dirname(path)}-sockets/bench.sock` });
+  const file = appender("file", output).connect("app.*");
   for (let n = 1; n < rules; n++) file.connect(n % 2 ? `other${n}.*` : `*.other${n}`);
   const { base, serializers } = shape;
   if (base) manipulateLogs("*").setFields(base);

@@ -11,6 +11,7 @@ const alarm = createAlarm((message) => nativeConsole("error", ["patchlog: %s", e
 /** The ledger of an output that is called directly, not as an appender. */
 export const NO_LEDGER: Ledger = {
   drop() {},
+  isTakenBy: () => false,
   fail: (error) => alarm(`An output failed: ${messageOf(error)}`),
   forward: (appender) => alarm(`Only a registered output can write to the appender "${appender}".`),
 };

@@ -48,8 +48,8 @@ export class Queue<T = string> {
   #full = false;
   #ledger = NO_LEDGER;
   readonly #losses = new Losses();
-  /** Those who wait for the queue to empty, each told whether nothing was dropped meanwhile. */
-  readonly #flushes = new Set<{ complete: boolean; resolve(complete: boolean): void }>();
+  /** Those who wait for the items that there were when they asked, each told whether nothing was dropped meanwhile. */
+  readonly #flushes = new Set<{ left: Set<Item<T>>; complete: boolean; resolve(complete: boolean): void }>();
   #cancelExit: (() => void) | undefined;
 
   constructor(destination: Destination<T>) {
@@ -58,6 +58,10 @@ export class Queue<T = string> {
 
   get idle(): boolean {
     return this.#bytes === 0;
+  }
+
+  get isFull(): boolean {
+    return this.#full;
   }
 
   add(entry: Entry, ledger = NO_LEDGER): void {
@@ -117,11 +121,12 @@ export class Queue<T = string> {
     this.#settle();
   }
 
-  /** Resolves once the queue is empty, to whether nothing was dropped meanwhile. */
+  /** Resolves once all that is queued now is out, to whether nothing was dropped meanwhile. */
   flush(): boolean | Promise<boolean> {
     this.#addNote();
     if (this.idle) return this.#losses.count === 0;
-    return new Promise((resolve) => this.#flushes.add({ complete: true, resolve }));
+    const left = new Set([...this.#underWay, ...this.#waiting.slice(this.#next)]);
+    return new Promise((resolve) => this.#flushes.add({ left, complete: true, resolve }));
   }
 
   #addNote(): void {
@@ -175,6 +180,10 @@ export class Queue<T = string> {
       this.#losses.reset();
     } else if (this.idle) {
       this.#addNote();
+    }
+    for (const flush of this.#flushes) {
+      flush.left.delete(item);
+      if (flush.left.size === 0 && this.#flushes.delete(flush)) flush.resolve(flush.complete);
     }
     if (this.idle) this.#settle();
   }

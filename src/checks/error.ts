@@ -15,7 +15,8 @@ export type ErrorCode =
   | "NEVER_CONNECTED"
   | "RECURSION"
   | "ASSERTION_FAILED"
-  | "MISSING_DEPENDENCY";
+  | "MISSING_DEPENDENCY"
+  | "VERSION_MISMATCH";
 
 /** Thrown for a set-up mistake, and handed to `onError` for a failure while logging. */
 export class PatchlogError extends Error {

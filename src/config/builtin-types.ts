@@ -1,6 +1,8 @@
 // The `type`s that every platform has.
 
-import { toMemory } from "../appenders/memory.js";
+import { toBatch } from "../appenders/batch.js";
+import { toHttp } from "../appenders/http/index.js";
+import { toMemory } from "../appenders/memory/index.js";
 import { toOpenTelemetry } from "../appenders/opentelemetry/index.js";
 import type { ConsoleOptions } from "../appenders/options.js";
 import { checkInteger, checkMs, fail } from "../checks/options.js";
@@ -15,11 +17,13 @@ import { truncate } from "../modifiers/truncate.js";
 import { isRecord } from "../values/kinds.js";
 import { format } from "./format.js";
 import {
+  anything,
   checked,
   flag,
   list,
   mapping,
   number,
+  oneOf,
   type Read,
   type Reader,
   type Readers,
@@ -66,6 +70,18 @@ const expression: Reader<RegExp> = (value, context) =>
 const textOrNumber: Reader<string> = (value, context) =>
   Number.isInteger(value) || typeof value === "boolean" ? String(value) : text(value, context);
 
+const BATCH = { entries: integer(1), ms: checked(checkMs) };
+
+const HTTP = {
+  url: text,
+  body: oneOf("ndjson", "otlp"),
+  format,
+  resource: mapping({}, [], anything),
+  headers: mapping({}, [], textOrNumber),
+  gzip: flag,
+  ...BATCH,
+};
+
 /** The provider given to `logs.setGlobalLoggerProvider`, from where version 1 of OpenTelemetry's API keeps it. */
 function globalProvider(): unknown {
   const slots = globalThis as unknown as Record<symbol, ((version: number) => unknown) | undefined>;
@@ -80,7 +96,7 @@ export const portableTypes = (toConsole: (options: ConsoleOptions) => Output): T
   console: builtIn("appender", { format, stderr: severity, buffer }, [], (options) =>
     toConsole(options as never),
   ),
-  memory: builtIn("appender", { entries: integer(1), bytes: size, dumpOn }, [], (options) =>
+  memory: builtIn("appender", { entries: integer(1), bytes: size, by: text, dumpOn }, [], (options) =>
     toMemory(options as never),
   ),
   opentelemetry: builtIn(
@@ -90,6 +106,10 @@ export const portableTypes = (toConsole: (options: ConsoleOptions) => Output): T
     ({ provider = globalProvider() }) => toOpenTelemetry(provider as never),
     ({ provider }) => provider === undefined || toOpenTelemetry(provider as never),
   ),
+  batch: builtIn("appender", { send: (value) => value, ...BATCH }, ["send"], ({ send, ...options }) =>
+    toBatch(send as never, options),
+  ),
+  http: builtIn("appender", HTTP, ["url"], (options) => toHttp(options as never)),
   redact: builtIn("modifier", { keys: list(text), patterns: list(expression), defaults: flag }, [], redact),
   prefix: builtIn("modifier", { template: verbatim }, ["template"], ({ template }) => prefix(template)),
   truncate: builtIn("modifier", { length: integer(1) }, ["length"], ({ length }) => truncate(length)),

@@ -31,6 +31,7 @@ export class ManagerOwner implements AnyOwner {
   readonly router: Router;
   readonly manager: CoreManager;
   readonly engine: Inlet;
+  readonly tellsTakers = true;
   readonly types = new Map<string, TypeFactory>();
   requested = 0;
   stopWatching: (() => void) | undefined;
@@ -42,6 +43,7 @@ export class ManagerOwner implements AnyOwner {
   constructor(router: Router, platform: StringPlatform) {
     this.router = router;
     this.engine = router;
+    router.hub.owner = this;
     this.manager = createCoreManager(router);
     this.#platform = platform;
     router.onShutdown.add(() => {

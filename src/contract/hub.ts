@@ -84,6 +84,6 @@ export interface Hub {
   readonly cache: Cache;
   route(name: string): Route;
   report(code: "RECURSION" | "UNKNOWN_LEVEL", message: string): void;
-  /** The `Owner` of the default manager, once `patchlog` is loaded. */
+  /** The `Owner` of its manager. The default hub has none until `patchlog` is loaded. */
   owner?: unknown;
 }

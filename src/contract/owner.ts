@@ -54,6 +54,8 @@ export interface Owner<Functions> {
   /** An older owner lacks the functions that came after it. */
   readonly manager: Functions;
   readonly engine: Inlet;
+  /** Set if its ledgers have `isTakenBy`. */
+  readonly tellsTakers?: boolean;
   /** The factories from `defineType`. */
   readonly types: Map<string, unknown>;
   /** Counts the configurations asked for, so that a slow load cannot replace a later one. */

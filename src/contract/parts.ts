@@ -36,6 +36,8 @@ export interface Ledger {
   fail(error: unknown): void;
   /** Hands an entry to the output of another appender. */
   forward(appender: string, entry: Entry): void;
+  /** During a write to an output that `asksTakers`: whether that appender takes the same entry itself. */
+  isTakenBy?(appender: string): boolean;
   /** Makes flushing `output` wait for a write to it, and reports if that fails. */
   waitFor?(output: Output, write: PromiseLike<unknown>): void;
 }
@@ -50,6 +52,8 @@ export interface Traits {
   readonly outputs?: readonly Output[];
   /** Appenders that this output forwards to. */
   readonly appenders?: readonly string[];
+  /** The output asks which appenders take an entry, and gets it before they do. */
+  readonly asksTakers?: boolean;
   /** Called when a change that uses the output has gone live, perhaps more than once. */
   start?(): void;
   /** Stands in for the output's `close` when the manager shuts down. */

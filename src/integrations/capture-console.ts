@@ -1,14 +1,9 @@
 import { expect } from "../checks/options.js";
 import { type ConsoleMethod, ORIGINAL } from "../contract/console.js";
-import type { Fields } from "../contract/entry.js";
 import type { Hub } from "../contract/hub.js";
 import { createGetLog, type SitedLog } from "../log/log.js";
-import { addExchange } from "../values/client-error.js";
-import { errorFields, errorIn, messageFor } from "../values/errors.js";
-import { copyFields, put } from "../values/fields.js";
-import { isError, isObject } from "../values/kinds.js";
-import { attempt } from "../values/thrown.js";
-import { isPlainData, summaryOf } from "../values/unwrap.js";
+import { errorIn, messageFor } from "../values/errors.js";
+import { summarised } from "./summarised.js";
 
 /** Node's `table`, `count`, `time`, `group` and `assert` print through these. */
 const LEVELS = {
@@ -25,29 +20,6 @@ const LEVELS = {
 export interface ConsoleCapture {
   /** Routes `console.log` and its kin into the log with this name. Returns the undo function. */
   captureConsole(name: string): () => void;
-}
-
-/** As deep as the console looks into an object. */
-const SHOWN_DEPTH = 2;
-
-/** `value` with summaries in the place of requests, handles and clients' errors, whose insides hold secrets. */
-function summarised(value: unknown, depth = 0): unknown {
-  if (!isObject(value) || depth > SHOWN_DEPTH) return value;
-  const replace = (): unknown => {
-    if (isError(value)) return addExchange(value as Fields, {}) ? errorFields(value) : value;
-    if (!isPlainData(value)) return summaryOf(value) ?? value;
-    let copy: object | undefined;
-    // Through descriptors, as the console runs no getter.
-    const properties: PropertyDescriptorMap = Object.getOwnPropertyDescriptors(value as Fields);
-    for (const [key, { value: inner }] of Object.entries(properties)) {
-      const shown = summarised(inner, depth + 1);
-      if (Object.is(shown, inner)) continue;
-      copy ??= Array.isArray(value) ? [...value] : copyFields(value);
-      put(copy, key, shown);
-    }
-    return copy ?? value;
-  };
-  return attempt(replace) ?? value;
 }
 
 /** The arguments as the console would print them, but with only the message of `err`. */

@@ -1,6 +1,7 @@
 import { PatchlogError } from "../checks/error.js";
 import type { Entry, Fields } from "../contract/entry.js";
 import type { Hub, Origin, Route } from "../contract/hub.js";
+import { HUB } from "../contract/hub.js";
 import { LONG_MESSAGE } from "../values/errors.js";
 import { mergeFields } from "../values/fields.js";
 import { isObject } from "../values/kinds.js";
@@ -19,6 +20,9 @@ const MAX_NESTED_CALLS = 1000;
 export interface SitedLog extends Log {
   /** `at`, with the call site. */
   $at(origin: Origin | undefined, level: string, ...args: unknown[]): void;
+  /** An entry that another logger made at `time`. The level must be known. Older copies lack this. */
+  $forward?(time: number, level: string, msg: string, fields: Fields): void;
+  readonly [HUB]?: Hub;
   /** This log if the level is enabled, to start an optional chain. */
   $if(level: string): SitedLog | undefined;
   scope<T>(name: string, fn: () => T, origin?: Origin): T;
@@ -174,6 +178,15 @@ export function createGetLog(hub: Hub): (name: string) => Log {
       const known = severity !== undefined;
       if (!known) hub.report("UNKNOWN_LEVEL", `No level named "${messageOf(level)}"; logged as error.`);
       this.#emit(known ? level : "error", severity ?? ERROR, origin, ...args);
+    }
+
+    $forward(time: number, level: string, msg: string, fields: Fields): void {
+      const [route, severity] = [routeOf(this.#cell), hub.levels.get(level) as number];
+      if (severity >= route.min) route.send({ ...this.#build(level, severity, msg, fields), time });
+    }
+
+    get [HUB](): Hub {
+      return hub;
     }
 
     toJSON(): string {

@@ -3,6 +3,7 @@
 import type { Entry, Fields, Site } from "../contract/entry.js";
 import type { Cached, Hub, Origin, Route } from "../contract/hub.js";
 import type { Filter, FilterInput } from "../contract/parts.js";
+import { traitsOf } from "../contract/parts.js";
 import { noteStack } from "../log/cache.js";
 import { LayeredEntry, plain, stack, takesLayers } from "../log/layers.js";
 import { copyFields, mergeFields } from "../values/fields.js";
@@ -18,6 +19,8 @@ export interface RouteHost {
   readonly failures: Failures;
   readonly levels: ReadonlyMap<string, number>;
   readonly fallback: AppenderPart;
+  /** While an entry is being written by `#offerOnce`, the appenders that take it. */
+  takers: readonly AppenderPart[] | undefined;
   shortenPath(file: string): string;
   /** The route that a log has now. */
   liveRoute(log: string): LiveRoute;
@@ -124,20 +127,30 @@ export class LiveRoute implements Route {
     );
   }
 
-  /** For targets that lead to others, by `otherwise` or because they are shut down. No appender is asked twice. */
+  /** For targets that lead to others: by `otherwise`, by a dump, or because they are shut down. No appender is asked twice. */
   #offerOnce(entry: Entry): void {
     const asked = new Set<AppenderPart>();
     const closed: AppenderPart[] = [];
+    const takers: AppenderPart[] = [];
     for (let target of this.resolved.targets as (Target | undefined)[]) {
       for (; target && !asked.has(target.appender); target = target.otherwise) {
         asked.add(target.appender);
         if (!this.#takes(target, entry)) continue;
         if (target.appender.closed) closed.push(target.appender);
-        else writeTo(this.#host, target.appender, entry);
+        // What a recorder dumps should come before the entry that set it off.
+        else if (traitsOf(target.appender.output)?.asksTakers) takers.unshift(target.appender);
+        else takers.push(target.appender);
         break;
       }
     }
-    if (closed.length > 0) writeTo(this.#host, standInFor(closed, this.#host.fallback), entry);
+    if (closed.length > 0) takers.push(standInFor(closed, this.#host.fallback));
+    const outer = this.#host.takers;
+    this.#host.takers = takers;
+    try {
+      for (const appender of takers) writeTo(this.#host, appender, entry);
+    } finally {
+      this.#host.takers = outer;
+    }
   }
 }
 

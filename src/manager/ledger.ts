@@ -12,6 +12,7 @@ export interface LedgerHost {
   readonly failures: Failures;
   readonly outputs: { pendingOf(output: Output): PendingWrites };
   readonly idleFlush: { request(): void };
+  readonly takers: readonly { readonly name: string }[] | undefined;
   forward: Ledger["forward"];
 }
 
@@ -63,6 +64,10 @@ export class AppenderLedger implements Ledger {
 
   forward(appender: string, entry: Entry): void {
     this.#host.forward(appender, entry);
+  }
+
+  isTakenBy(appender: string): boolean {
+    return this.#host.takers?.some(({ name }) => name === appender) ?? false;
   }
 
   waitFor(output: Output, result: PromiseLike<unknown>): void {

@@ -11,7 +11,7 @@ export interface Platform {
   /** A file name or URL from a stack, as it should appear in a site. */
   shortenPath(file: string): string;
   /** A context that follows `await`. */
-  createContext?(): ContextStore;
+  createContext?(): ContextStore | undefined;
   /** Captures the async context of the running code, to run a function in it later. */
   captureAsyncContext?(): (fn: () => void) => void;
 }

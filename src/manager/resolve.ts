@@ -119,7 +119,9 @@ export function resolveRoute(wiring: Wiring, around: Surroundings, log: string):
     filters: connected.filter((part) => part.kind === "filter"),
     modifiers,
     targets,
-    overlaps: reachable.length > targets.length || reachable.some((target) => target.appender.closed),
+    overlaps:
+      reachable.length > targets.length ||
+      reachable.some(({ appender }) => appender.closed || traitsOf(appender.output)?.asksTakers),
   };
 }
 

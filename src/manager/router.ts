@@ -29,6 +29,7 @@ export class Router implements RouteHost {
   readonly startup: Startup;
   readonly shortenPath: (file: string) => string;
   fallback: AppenderPart;
+  takers: readonly AppenderPart[] | undefined;
   /** Hears of each entry as it is cached. */
   onCached: ((entry: Entry) => void) | undefined;
   /** Run before the cache is replayed or released. */

@@ -1,6 +1,7 @@
 // Creates the default manager on load, unless another copy of patchlog has done so.
+
 import { BROWSER_STRINGS, browserPlatform, type Manager, managerOf } from "./browser-manager.js";
-import { sharedOwner } from "./shared.js";
+import { coreOf, sharedOwner } from "./shared.js";
 
 function readVariable(): string | undefined {
   try {
@@ -13,7 +14,7 @@ function readVariable(): string | undefined {
 
 const owner = sharedOwner(browserPlatform, BROWSER_STRINGS, (made) => made.followVariable(readVariable));
 
-const { manager } = owner;
+const manager = coreOf(owner);
 
 /**
  * With an output, registers an appender; without, finds a registered one. Registering a name again
@@ -56,3 +57,6 @@ export const defineType: Manager["defineType"] = (name, factory) =>
   managerOf(owner).defineType(name, factory);
 /** Routes `console` calls into a log. */
 export const captureConsole: Manager["captureConsole"] = (name) => managerOf(owner).captureConsole(name);
+/** Takes the `debug` package's export, and makes each namespace the log of that name, at `debug`. Returns the undo function. */
+export const captureDebug: Manager["captureDebug"] = (createDebug) =>
+  managerOf(owner).captureDebug(createDebug);

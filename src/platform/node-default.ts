@@ -52,3 +52,7 @@ export const defineType: Manager["defineType"] = manager.defineType;
 export const captureConsole: Manager["captureConsole"] = manager.captureConsole;
 /** Sends the entries from a worker's or forked child's `toParent` through the rules. Returns the undo function. */
 export const receiveFrom: Manager["receiveFrom"] = manager.receiveFrom;
+/** Takes the `debug` package's export, and makes each namespace the log of that name, at `debug`. Returns the undo function. */
+export const captureDebug: Manager["captureDebug"] = manager.captureDebug;
+/** Logs an uncaught error or unhandled rejection at `fatal`, and warnings at `warn`. Returns the undo function. */
+export const captureCrashes: Manager["captureCrashes"] = manager.captureCrashes;

@@ -7,13 +7,18 @@ import type { AnyOwner } from "../config/owner.js";
 import { ManagerOwner, type StringPlatform } from "../config/owner.js";
 import type { ConfigFunctions } from "../config/types.js";
 import { type ConsoleCapture, captureConsole } from "../integrations/capture-console.js";
+import type { CrashCapture } from "../integrations/capture-crashes.js";
+import { captureCrashes } from "../integrations/capture-crashes.js";
+import type { DebugCapture } from "../integrations/capture-debug.js";
+import { captureDebug } from "../integrations/capture-debug.js";
 import { type MessageSource, receiveFrom } from "../integrations/receive.js";
 import { isolatedRouter } from "../manager/manager.js";
 import type { CoreManager, ManagerOptions } from "../manager/types.js";
 import { nodePlatform } from "./node.js";
+import { coreOf } from "./shared.js";
 
 /** A set of logs with its own rules, and the functions that wire and run it. */
-export interface Manager extends CoreManager, ConfigFunctions, ConsoleCapture {
+export interface Manager extends CoreManager, ConfigFunctions, ConsoleCapture, DebugCapture, CrashCapture {
   /** Like `configure`, from a YAML or JSON file. Relative paths in it start from the file's folder. */
   loadConfig(path: FilePath, options?: LoadOptions): Promise<void>;
   /** Sends the entries from a worker's or forked child's `toParent` through the rules. Returns the undo function. */
@@ -31,10 +36,13 @@ export const NODE_CONFIG: ConfigPlatform & StringPlatform = {
 };
 
 export const managerOf = (owner: AnyOwner): Manager => ({
-  ...owner.manager,
+  ...coreOf(owner),
   ...configFunctions(owner, NODE_CONFIG),
   loadConfig: (path, options) => loadConfig(owner, NODE_CONFIG, path, options),
   receiveFrom: (worker) => receiveFrom(owner.engine, worker),
+  captureDebug: (createDebug) =>
+    captureDebug(owner.engine.hub, createDebug, process.getBuiltinModule("node:util").format),
+  captureCrashes: (name) => captureCrashes(owner.engine.hub, name),
   captureConsole(name) {
     const { format, inspect } = process.getBuiltinModule("node:util");
     return captureConsole(owner.engine.hub, name, format, inspect);

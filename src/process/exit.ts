@@ -1,4 +1,6 @@
 // Looked up on globalThis so that bundlers add no `process` polyfill.
+import { attempt } from "../values/thrown.js";
+
 const host = globalThis as {
   process?: { _exiting?: boolean; prependListener?(event: string, listener: () => void): void };
   addEventListener?(event: string, listener: () => void): void;
@@ -22,17 +24,18 @@ export function atExit(hook: () => void): () => void {
   if (!listening) {
     listening = true;
     // First in line, since a handler that throws or exits stops those after it.
-    if (host.process?.prependListener) host.process.prependListener("exit", runHooks);
-    else host.addEventListener?.("pagehide", runHooks);
+    // Edge runtimes have these functions, and throw when they are called.
+    if (host.process?.prependListener) attempt(() => host.process?.prependListener?.("exit", runHooks));
+    else attempt(() => host.addEventListener?.("pagehide", runHooks));
   }
   if (host.process?._exiting) hook();
   else hooks.add(hook);
   return () => hooks.delete(hook);
 }
 
-/** A `setTimeout` that does not keep the process alive. */
-export function idleTimer(fn: () => void, ms: number): ReturnType<typeof setTimeout> {
-  const timer = setTimeout(fn, ms);
-  timer.unref?.();
+/** A `setTimeout` that does not keep the process alive. Nothing where timers are forbidden, as at a Worker's module scope. */
+export function idleTimer(fn: () => void, ms: number): ReturnType<typeof setTimeout> | undefined {
+  const timer = attempt(() => setTimeout(fn, ms));
+  timer?.unref?.();
   return timer;
 }

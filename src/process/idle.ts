@@ -1,5 +1,6 @@
 // Work for the moment when the event loop has run empty, which is a normal end of the process unless that work
 // gives it more to do.
+import { attempt } from "../values/thrown.js";
 
 /** How long outputs get to drain, unless the caller says otherwise. */
 export const DEFAULT_DEADLINE_MS = 5000;
@@ -47,7 +48,7 @@ export class IdleFlush {
     if (this.#rounds >= MAX_ROUNDS) return;
     this.#requested = true;
     due.add(this);
-    if (!listening) host.process?.on?.("beforeExit", runDue);
+    if (!listening) attempt(() => host.process?.on?.("beforeExit", runDue));
     listening = true;
   }
 

@@ -21,7 +21,7 @@ const OVERHEAD = 32;
  * A string that keeps no larger one alive. V8 makes a slice point into its original, and joining
  * is what makes it copy the characters.
  */
-const detach = (text: string): string => (text.length < 13 ? text : ` ${text}`.slice(1));
+export const detach = (text: string): string => (text.length < 13 ? text : ` ${text}`.slice(1));
 
 /** Copies the values of one entry. Errors, Maps, Sets, Dates and typed arrays stay what they are. */
 export class Copier {

@@ -6,6 +6,7 @@ import { describeHandle, withoutListeners } from "./handles.js";
 import { isPlainResponse, summariseHttp } from "./http.js";
 import { hasMethod, isObject, kindOf } from "./kinds.js";
 import { TOO_DEEP } from "./limits.js";
+import { attempt } from "./thrown.js";
 
 const INSPECT = Symbol.for("nodejs.util.inspect.custom");
 
@@ -28,7 +29,7 @@ function applyInspect(value: Shown): unknown {
   const custom = value[INSPECT];
   if (typeof custom !== "function") return value;
   // Looked up on globalThis so that bundlers add no polyfill.
-  const inspect = globalThis.process?.getBuiltinModule?.("node:util").inspect ?? String;
+  const inspect = attempt(() => globalThis.process.getBuiltinModule("node:util").inspect) ?? String;
   return custom.call(value, 2, { depth: 2, colors: false, stylize: String }, inspect);
 }
 

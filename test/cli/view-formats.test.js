@@ -172,3 +172,9 @@ test("an entry in text is shown while the pipe stays open", async () => {
   child.stdin.end();
   expect(parseLines((await done).stdout)).toEqual([EXPECTED[1]]);
 });
+
+test("lines may end in a carriage return alone, and no-break spaces get a warning", async () => {
+  const view = (input) => patchlog(createProject(), ["view", "--format", "json"], { input }).done;
+  expect(parseLines((await view(written("text").replaceAll("\n", "\r"))).stdout)).toEqual(EXPECTED);
+  expect((await view(written("text").replace(" ", "\u00a0"))).stderr).toContain("no-break spaces");
+});

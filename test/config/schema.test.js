@@ -66,8 +66,18 @@ const FULL = {
       tls: { ca: "a", cert: "b", key: "c", servername: "d" },
     },
     opentelemetry: { type: "opentelemetry" },
+    http: {
+      type: "http",
+      url: "http://127.0.0.1/",
+      body: "otlp",
+      resource: { a: 1 },
+      headers: { a: "b" },
+      gzip: true,
+      entries: 5,
+      ms: 5,
+    },
     parent: { type: "parent" },
-    memory: { type: "memory", entries: 5, bytes: "1MB", dumpOn: { level: "error", to: "file" } },
+    memory: { type: "memory", entries: 5, bytes: "1MB", by: "id", dumpOn: { level: "error", to: "file" } },
   },
   modifiers: {
     redact: { type: "redact", defaults: true, keys: ["a"], patterns: "b", before: "prefix" },
@@ -113,8 +123,9 @@ function* mutations(value, path = "") {
 test("the sample has every key of every type, and both accept it", () => {
   const parts = { ...FULL.appenders, ...FULL.modifiers, ...FULL.filters };
   for (const [name, { shape }] of Object.entries(nodeTypes())) {
-    // A provider is an object, which only code can give.
-    expect([...Object.keys(parts[name]), "provider"], name).toEqual(
+    // Only code can give a provider or a function, and a format does not go with a resource.
+    if (name === "batch") continue;
+    expect([...Object.keys(parts[name]), "provider", ...(name === "http" ? ["format"] : [])], name).toEqual(
       expect.arrayContaining(Object.keys(shape)),
     );
   }
@@ -125,7 +136,8 @@ test("the schema and the validator agree on every change of one value", () => {
   const disagreements = [...mutations(FULL)].filter(([, config]) => {
     // Only the validator knows which levels exist, reads sizes, and relates one option to another.
     const problems = problemsOf(config).filter(
-      ({ message }) => !/^(No level named "|The maxBytes of|The tls of)/.test(message),
+      ({ message }) =>
+        !/^(No level named "|The maxBytes of|The tls of|The resource of toHttp\(\) needs)/.test(message),
     );
     return bySchema(config) !== (problems.length === 0);
   });

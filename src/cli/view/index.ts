@@ -36,13 +36,14 @@ export async function view(args: string[]): Promise<void> {
   }
 
   const screen = new Screen(encoder);
-  let [sawEntry, sawOther] = [false, false];
+  let [sawEntry, sawOther, sawNoBreak] = [false, false, false];
   const show = (item: Item): void => {
     if (isEntry(item)) {
       sawEntry = true;
       if (isWanted(item)) screen.entry(item);
     } else {
       sawOther = true;
+      sawNoBreak ||= typeof item === "string" && /^\S+\u00a0/.test(item);
       screen.line(item);
     }
   };
@@ -62,6 +63,8 @@ export async function view(args: string[]): Promise<void> {
   }
   screen.endLine();
   screen.flush();
+  if (sawNoBreak)
+    complain("warning", "Some lines have no-break spaces, as from a web page, and were not read as entries.");
   if (sawOther && !sawEntry && (values.logs || values.level || values.since || values.until || values.where))
     complain(
       "warning",

@@ -31,6 +31,8 @@ export class LineSplitter {
   #unfinished = "";
   /** Whether parts of the unfinished line have been passed on. */
   #inParts = false;
+  /** Whether lines end in a carriage return alone, as the first chunk tells. */
+  #endsInReturn: boolean | undefined;
 
   /** The lines that this chunk completes. */
   push(chunk: Uint8Array): Line[] {
@@ -41,7 +43,8 @@ export class LineSplitter {
     }
     const text = this.#decoder.decode(chunk, { stream: true });
     noteBadBytes(text, chunk);
-    const lines: Line[] = text.split("\n");
+    this.#endsInReturn ??= /\r./.test(text) && !text.includes("\n");
+    const lines: Line[] = text.split(this.#endsInReturn ? /\r\n?|\n/ : "\n");
     const rest = lines.pop() as string;
     if (lines.length > 0) lines[0] = this.#finish(lines[0] as string);
     this.#unfinished += rest;

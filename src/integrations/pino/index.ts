@@ -1,29 +1,29 @@
 // The shape of a pino logger, for frameworks such as Fastify that expect one.
 
-import { checkLevel, checkOptions, expect, fail } from "../../checks/options.js";
+import { checkLevel, checkOptions } from "../../checks/options.js";
 import type { Fields } from "../../contract/entry.js";
+import type { Owner } from "../../contract/owner.js";
+import { checkLog, hubOf } from "../../log/adapting.js";
 import { toFields } from "../../log/arguments.js";
 import { DEBUG, ERROR, FATAL, INFO, LEVELS, TRACE, WARN } from "../../log/levels.js";
 import type { SitedLog } from "../../log/log.js";
 import type { Log } from "../../log/types.js";
+import type { CoreManager } from "../../manager/types.js";
 import { mergeFields } from "../../values/fields.js";
 import type { Serializers } from "./call.js";
 import { readCall, serialize } from "./call.js";
+import type { PinoOptions, PinoSettings } from "./settings.js";
+import { inherit, NO_SETTINGS } from "./settings.js";
 
 type PinoMethod = (first?: unknown, ...args: unknown[]) => void;
-
-export interface PinoOptions {
-  /** Entries below this level are dropped before the rules see them. `"silent"` drops all. */
-  level?: string | undefined;
-  /** By key, functions that replace a field's value. */
-  serializers?: Serializers | undefined;
-  msgPrefix?: string | undefined;
-}
 
 /** What `asPino` gives: a log with the methods of pino's logger. */
 export interface PinoLogger {
   /** The lowest level that gets through. Setting it can hold entries back, but not override the rules. */
   level: string;
+  /** The number of that level. */
+  readonly levelVal: number;
+  readonly levels: { readonly values: Record<string, number>; readonly labels: Record<number, string> };
   readonly serializers: Serializers;
   readonly msgPrefix: string | undefined;
   trace: PinoMethod;
@@ -35,22 +35,45 @@ export interface PinoLogger {
   silent: PinoMethod;
   isLevelEnabled(level: string): boolean;
   bindings(): Fields;
+  /** Adds to the bindings of this logger, and of the children made from now on. */
+  setBindings(bindings: object): void;
   child(bindings: object, options?: PinoOptions): PinoLogger;
+  /** Flushes the manager's outputs. `done` gets an error if not all drained. */
+  flush(done?: (error?: Error) => void): void;
 }
 
-const PINO_LEVELS = ["trace", "debug", "info", "warn", "error", "fatal"];
+const NUMBERS = { trace: TRACE, debug: DEBUG, info: INFO, warn: WARN, error: ERROR, fatal: FATAL };
+const PINO_LEVELS: PinoLogger["levels"] = {
+  values: NUMBERS,
+  labels: Object.fromEntries(Object.entries(NUMBERS).map(([name, number]) => [number, name])),
+};
 
-const floorOf = (level: string): number => (level === "silent" ? Infinity : checkLevel(LEVELS, level));
+function floorOf(level: string | number): number {
+  if (typeof level === "number" && !Number.isNaN(level)) return level;
+  const name = typeof level === "string" ? level.toLowerCase() : level;
+  return name === "silent" ? Infinity : checkLevel(LEVELS, name);
+}
 
-/** The lowest severity that a logger lets through. Not a private field, which a Proxy around it could not read. */
-const FLOOR = Symbol("floor");
+/** What a logger can change about itself. Not private fields, which a Proxy around it could not read. */
+interface State {
+  log: SitedLog;
+  bound: Fields | undefined;
+  /** The lowest severity that it lets through. */
+  floor: number;
+  readonly settings: PinoSettings;
+}
+
+const STATE = Symbol("state");
 
 const silent = (): void => {};
 
-/** What a child takes over from its parent. */
-interface Settings {
-  readonly serializers: Serializers;
-  readonly msgPrefix: string | undefined;
+function bind(state: State, bindings: object): State {
+  const { serializers, hide } = state.settings;
+  const shown = serialize(toFields(bindings) ?? {}, serializers);
+  const added = hide ? hide(shown) : shown;
+  state.log = state.log.with(added) as SitedLog;
+  state.bound = state.bound ? mergeFields([state.bound, added]) : added;
+  return state;
 }
 
 /** One is made for each request, so it is a class. Its methods are its own all the same, to work detached. */
@@ -67,19 +90,25 @@ class Adapter implements PinoLogger {
   declare isLevelEnabled: PinoLogger["isLevelEnabled"];
   declare bindings: PinoLogger["bindings"];
   declare child: PinoLogger["child"];
-  declare [FLOOR]: number;
+  declare readonly [STATE]: State;
 
-  constructor(log: SitedLog, bound: Fields | undefined, settings: Settings, floor: number) {
-    const { serializers, msgPrefix } = settings;
+  constructor(state: State) {
+    const { settings } = state;
+    const { serializers, msgPrefix, hide } = settings;
     const method = (level: string, severity: number): PinoMethod => {
       const write: PinoMethod = (...args) => {
-        if (severity < this[FLOOR] || !log.isEnabled(level)) return;
+        if (severity < state.floor || !state.log.isEnabled(level)) return;
         const [msg, fields] = readCall(args, serializers);
-        log.$at(write, level, msgPrefix && typeof msg === "string" ? msgPrefix + msg : msg, fields);
+        state.log.$at(
+          write,
+          level,
+          msgPrefix && typeof msg === "string" ? msgPrefix + msg : msg,
+          hide ? hide(fields) : fields,
+        );
       };
       return write;
     };
-    this[FLOOR] = floor;
+    this[STATE] = state;
     this.serializers = serializers;
     this.msgPrefix = msgPrefix;
     this.trace = method("trace", TRACE);
@@ -89,58 +118,65 @@ class Adapter implements PinoLogger {
     this.error = method("error", ERROR);
     this.fatal = method("fatal", FATAL);
     this.silent = silent;
-    this.isLevelEnabled = (level) => (LEVELS.get(level) ?? Number.NaN) >= this[FLOOR] && log.isEnabled(level);
-    this.bindings = () => ({ ...bound });
+    this.isLevelEnabled = (level) =>
+      (LEVELS.get(level) ?? Number.NaN) >= state.floor && state.log.isEnabled(level);
+    this.bindings = () => ({ ...state.bound });
     this.child = (bindings, options) => {
-      const own = options ? inherit(settings, options) : settings;
-      const added = serialize(toFields(bindings) ?? {}, own.serializers);
-      const all = bound ? mergeFields([bound, added]) : added;
+      const floor = options?.level ? floorOf(options.level) : state.floor;
       return new Adapter(
-        log.with(added) as SitedLog,
-        all,
-        own,
-        options?.level ? floorOf(options.level) : this[FLOOR],
+        bind(
+          {
+            log: state.log,
+            bound: state.bound,
+            floor,
+            settings: options ? inherit(settings, options) : settings,
+          },
+          bindings,
+        ),
       );
     };
   }
 
   get level(): string {
-    return PINO_LEVELS.find(this.isLevelEnabled) ?? "silent";
+    return Object.keys(NUMBERS).find(this.isLevelEnabled) ?? "silent";
   }
 
   set level(level: string) {
-    this[FLOOR] = floorOf(level);
+    this[STATE].floor = floorOf(level);
+  }
+
+  get levelVal(): number {
+    return PINO_LEVELS.values[this.level] ?? Infinity;
+  }
+
+  get levels(): PinoLogger["levels"] {
+    return PINO_LEVELS;
+  }
+
+  setBindings(bindings: object): void {
+    bind(this[STATE], bindings);
+  }
+
+  flush(done?: (error?: Error) => void): void {
+    const owner = hubOf(this[STATE].log).owner as Owner<CoreManager>;
+    owner.manager
+      .flush()
+      .then((drained) => done?.(drained ? undefined : new Error("not all outputs have drained")));
+  }
+
+  /** For a logged object that holds a logger. */
+  toJSON(): string {
+    return `[Log ${this[STATE].log.name}]`;
   }
 }
 
-function inherit(settings: Settings, options: PinoOptions): Settings {
-  // Frameworks pass further options that do no harm when ignored. This one would leak secrets.
-  if ((options as Fields).redact)
-    fail("asPino() has no redact option. Connect a redact({ keys }) modifier instead.");
-  if (!options.serializers && !options.msgPrefix) return settings;
-  return {
-    serializers: mergeFields([settings.serializers, options.serializers]) as Serializers,
-    msgPrefix: options.msgPrefix ? (settings.msgPrefix ?? "") + options.msgPrefix : settings.msgPrefix,
-  };
-}
-
-/** A log in the shape of a pino logger, as Fastify's `loggerInstance` expects. */
+/** A log in the shape of a pino logger, as Fastify's `loggerInstance` and pino-http's `logger` expect. */
 export function asPino(log: Log, options?: PinoOptions): PinoLogger {
-  expect(
-    typeof (log as SitedLog | undefined)?.$at === "function",
-    "The first argument of asPino()",
-    "a log from getLog()",
-    log,
-  );
-  const {
-    level,
-    serializers = {},
-    msgPrefix,
-  } = checkOptions("asPino()", options, ["level", "serializers", "msgPrefix"]);
-  return new Adapter(
-    log as SitedLog,
-    undefined,
-    { serializers, msgPrefix },
-    level === undefined ? -Infinity : floorOf(level),
-  );
+  const given = checkOptions("asPino()", options, ["level", "serializers", "msgPrefix", "redact"]);
+  return new Adapter({
+    log: checkLog("The first argument of asPino()", log),
+    bound: undefined,
+    floor: given.level === undefined ? -Infinity : floorOf(given.level),
+    settings: inherit(NO_SETTINGS, given),
+  });
 }

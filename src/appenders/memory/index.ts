@@ -1,5 +1,6 @@
-import { checkInteger, checkOptions, checkSize, expect, type Size } from "../checks/options.js";
-import type { Entry, Level } from "../contract/entry.js";
+import { checkInteger, checkOptions, checkSize, expect, type Size } from "../../checks/options.js";
+import { BY_AND_TO, failAsTooOld } from "../../checks/version.js";
+import type { Entry, Level } from "../../contract/entry.js";
 import {
   type BuiltInOutput,
   isOutput,
@@ -7,11 +8,14 @@ import {
   type Output,
   type OutputObject,
   TRAITS,
-} from "../contract/parts.js";
-import { isThenable } from "../values/kinds.js";
-import { copyEntry } from "../values/snapshot.js";
-import { NO_LEDGER } from "./losses.js";
-import { severityOf } from "./options.js";
+} from "../../contract/parts.js";
+import { jsonOf } from "../../formats/json/value.js";
+import { detach } from "../../values/copier.js";
+import { read } from "../../values/fields.js";
+import { isObject, isThenable } from "../../values/kinds.js";
+import { NO_LEDGER } from "../losses.js";
+import { severityOf } from "../options.js";
+import { Kept } from "./kept.js";
 
 /** The options of `toMemory`. */
 export interface MemoryOptions {
@@ -19,6 +23,8 @@ export interface MemoryOptions {
   entries?: number | undefined;
   /** About how much memory they may take. The latest entry is always kept. */
   bytes?: Size | undefined;
+  /** A field, such as `"request_id"`. Only entries with it are kept, and a dump moves only those with the same value. */
+  by?: string | undefined;
   /** On an entry from `level` up, moves all that is kept to an output, or to the appender of that name. */
   dumpOn?: { level: Level | number; to: Output | string } | undefined;
 }
@@ -63,7 +69,13 @@ function checkDumpOn(dumpOn: MemoryOptions["dumpOn"]): { from: number; to: Outpu
 
 /** An output that keeps the latest entries in memory: for tests, or as a flight recorder. */
 export function toMemory(options?: MemoryOptions): MemoryOutput {
-  const { entries, bytes, dumpOn } = checkOptions("toMemory()", options, ["entries", "bytes", "dumpOn"]);
+  const { entries, bytes, by, dumpOn } = checkOptions("toMemory()", options, [
+    "entries",
+    "bytes",
+    "by",
+    "dumpOn",
+  ]);
+  expect(by === undefined || (typeof by === "string" && by), "The by of toMemory()", "a field name", by);
   const maxBytes = bytes === undefined ? Infinity : checkSize("The bytes of toMemory()", bytes);
   const defaultEntries = bytes === undefined ? 1000 : Infinity;
   const maxEntries =
@@ -71,39 +83,32 @@ export function toMemory(options?: MemoryOptions): MemoryOutput {
   const trigger = checkDumpOn(dumpOn);
   const to = trigger?.to;
 
-  /** By sequence number, from `oldest` to just below `next`. */
-  const kept = new Map<number, { entry: Entry; bytes: number }>();
-  let [oldest, next, total] = [0, 0, 0];
+  const kept = new Kept(maxEntries, maxBytes);
+  /** The appender that a dump must not give the same entry twice. */
+  const twin = by !== undefined && typeof to === "string" ? to : undefined;
   let lastLedger = NO_LEDGER;
 
   const output: MemoryOutput & BuiltInOutput = {
-    [TRAITS]: typeof to === "string" ? { appenders: [to] } : { outputs: to ? [to] : [] },
+    [TRAITS]:
+      typeof to === "string"
+        ? { appenders: [to], asksTakers: twin !== undefined }
+        : { outputs: to ? [to] : [] },
     write(entry: Entry, ledger: Ledger = NO_LEDGER) {
       lastLedger = ledger;
-      const size = { bytes: 0 };
-      const copy = copyEntry(entry, { meter: size });
-      kept.set(next++, { entry: copy, bytes: size.bytes });
-      total += size.bytes;
-      while (kept.size > maxEntries || (total > maxBytes && kept.size > 1)) {
-        total -= kept.get(oldest)?.bytes ?? 0;
-        kept.delete(oldest++);
-      }
-      if (trigger && entry.severity >= trigger.from) {
-        const history = output.entries();
-        output.clear();
-        writeAll(history, trigger.to, ledger, typeof to === "string" || !to ? output : to);
-      }
+      const value = by !== undefined && Object.hasOwn(entry.fields, by) ? read(entry.fields, by) : undefined;
+      if (by !== undefined && (value === undefined || value === null)) return;
+      const group = isObject(value) ? jsonOf(value) : detach(String(value));
+      const isTaken = twin !== undefined && (ledger.isTakenBy ?? failAsTooOld(BY_AND_TO)).call(ledger, twin);
+      kept.add(entry, group, isTaken);
+      if (trigger && entry.severity >= trigger.from)
+        writeAll(kept.take(group), trigger.to, ledger, typeof trigger.to === "string" ? output : trigger.to);
     },
-    entries: () => Array.from(kept.values(), ({ entry }) => entry),
+    entries: () => kept.entries(),
     dump(target) {
       expect(isOutput(target), "The argument of dump()", "an output", target);
       writeAll(output.entries(), target, lastLedger, output);
     },
-    clear() {
-      kept.clear();
-      oldest = next;
-      total = 0;
-    },
+    clear: () => kept.clear(),
   };
   return output;
 }

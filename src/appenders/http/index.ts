@@ -1,0 +1,167 @@
+// Batches over HTTP. No message from here shows a header, or more of the URL than its origin.
+
+import { checkBoolean, checkOptions, expect, fail } from "../../checks/options.js";
+import type { OutputObject } from "../../contract/parts.js";
+import type { Format } from "../../formats/options.js";
+import { idleTimer } from "../../process/exit.js";
+import { isRecord } from "../../values/kinds.js";
+import { attempt, messageOf } from "../../values/thrown.js";
+import type { BatchOptions } from "../batcher.js";
+import { batchOutput } from "../batcher.js";
+import type { BatchBody } from "./bodies.js";
+import { ndjson, otlp } from "./bodies.js";
+
+/** The options of `toHttp`. */
+export interface HttpOptions extends BatchOptions {
+  /** A user and password in it become an `Authorization` header. */
+  url: string | { readonly href: string };
+  /** `"ndjson"`, the default, is a line for each entry. `"otlp"` is OTLP/HTTP in JSON. */
+  body?: "ndjson" | "otlp" | undefined;
+  /** For `ndjson`. `"json"` by default. */
+  format?: Format | undefined;
+  /** For `otlp`: the attributes of the resource, such as `"service.name"`. */
+  resource?: Readonly<Record<string, unknown>> | undefined;
+  headers?: Readonly<Record<string, string>> | undefined;
+  gzip?: boolean | undefined;
+}
+
+const TIMEOUT_MS = 10_000;
+const MAX_BATCH_BYTES = 1 << 20;
+const MAX_ANSWER_BYTES = 64 * 1024;
+
+interface Target {
+  readonly url: URL;
+  readonly headers: Headers;
+  readonly gzip: boolean;
+}
+
+function checkTarget(
+  { url: given, headers: own = {}, gzip = false }: Partial<HttpOptions>,
+  type: string,
+): Target {
+  const url = attempt(() => new URL(typeof given === "string" ? given : (given as URL).href));
+  if (!url || !/^https?:$/.test(url.protocol))
+    fail("The url of toHttp() must be a whole URL that starts with http:// or https://.");
+  if (!isRecord(own)) fail("The headers of toHttp() must be an object of names and values.");
+  const headers = new Headers({ "content-type": type });
+  if (checkBoolean("The gzip of toHttp()", gzip)) headers.set("content-encoding", "gzip");
+  if (url.username || url.password) {
+    const credentials = `${url.username}:${url.password}`.replace(/%([\da-f]{2})/gi, (_, hex) =>
+      String.fromCharCode(Number.parseInt(hex, 16)),
+    );
+    headers.set("authorization", `Basic ${btoa(credentials)}`);
+    url.username = url.password = "";
+  }
+  for (const [index, [name, value]] of Object.entries(own).entries()) {
+    const isSet = typeof value === "string" && attempt(() => headers.set(name, value) ?? true);
+    if (!isSet)
+      fail(`Header number ${index + 1} of toHttp() needs a valid name, and one line of text as its value.`);
+  }
+  return { url, headers, gzip };
+}
+
+const compress = (text: string): Promise<ArrayBuffer> =>
+  new Response(new Blob([text]).stream().pipeThrough(new CompressionStream("gzip"))).arrayBuffer();
+
+/** Reading it lets the connection be used again. */
+async function startOfAnswer({ body }: Response): Promise<string> {
+  const [reader, decoder] = [body?.getReader(), new TextDecoder()];
+  let text = "";
+  while (reader && text.length < MAX_ANSWER_BYTES) {
+    const { value, done } = await reader.read();
+    if (done) return text;
+    text += decoder.decode(value, { stream: true });
+  }
+  await reader?.cancel();
+  return text;
+}
+
+/** In seconds, or as a date. */
+function retryAfterMs({ headers }: Response): number | undefined {
+  const value = headers.get("retry-after") ?? "";
+  return (/^\d+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - Date.now()) || undefined;
+}
+
+async function post(
+  { url, headers, gzip }: Target,
+  text: string,
+  given: AbortSignal,
+): Promise<[Response, string]> {
+  const body = gzip ? await compress(text) : text;
+  given.throwIfAborted();
+  const request = new AbortController();
+  const abort = (): void => request.abort(new Error(`no answer in ${TIMEOUT_MS / 1000} s`));
+  const timer = idleTimer(abort, TIMEOUT_MS);
+  given.addEventListener("abort", abort);
+  try {
+    const response = await fetch(url, {
+      method: "POST",
+      headers,
+      body,
+      redirect: "manual",
+      signal: request.signal,
+    });
+    // The status has told all that matters, and a retry would double the entries.
+    return [response, await startOfAnswer(response).catch(() => "")];
+  } catch (error) {
+    const cause = (error as Error).cause as AggregateError | undefined;
+    throw new Error(`${url.origin}: ${messageOf(cause?.errors?.[0] ?? cause ?? error)}`);
+  } finally {
+    clearTimeout(timer);
+    given.removeEventListener("abort", abort);
+  }
+}
+
+function httpOutput<T>(options: Partial<HttpOptions>, body: BatchBody<T>): OutputObject {
+  const target = checkTarget(options, body.type);
+  const { origin } = target.url;
+  return batchOutput("toHttp()", options, {
+    maxBytes: MAX_BATCH_BYTES,
+    traits: body.traits,
+    prepare: body.prepare,
+    async deliver(items: T[], signal) {
+      const [response, answer] = await post(target, body.join(items), signal);
+      const { ok, status } = response;
+      if (ok) {
+        const [count = 0, reason] = body.rejected?.(answer) ?? [];
+        return count > 0
+          ? { kind: "refused", count, error: new Error(`${origin} rejected entries: ${reason}`) }
+          : undefined;
+      }
+      const error = new Error(
+        `${origin} answered ${status}${status < 400 ? ", and redirects are not followed" : ""}`,
+      );
+      if (body.isRetried(status)) return { kind: "retry", error, afterMs: retryAfterMs(response) };
+      return status === 413 ? { kind: "too-large", error } : { kind: "refused", error, count: items.length };
+    },
+  });
+}
+
+/** An output that posts entries in batches, and retries what may still succeed. */
+export function toHttp(options: HttpOptions): OutputObject {
+  if (!isRecord(options)) fail("toHttp() takes an object, as in toHttp({ url }).");
+  const given = checkOptions("toHttp()", options as HttpOptions, [
+    "url",
+    "body",
+    "format",
+    "resource",
+    "headers",
+    "gzip",
+    "entries",
+    "ms",
+  ]);
+  const { body = "ndjson", format, resource } = given;
+  expect(body === "ndjson" || body === "otlp", "The body of toHttp()", '"ndjson" or "otlp"', body);
+  if (body === "ndjson") {
+    if (resource !== undefined) fail('The resource of toHttp() needs body: "otlp".');
+    return httpOutput(given, ndjson(format ?? "json"));
+  }
+  if (format !== undefined) fail('The format of toHttp() is for body: "ndjson". OTLP has its own.');
+  expect(
+    resource === undefined || isRecord(resource),
+    "The resource of toHttp()",
+    "an object of attributes",
+    resource,
+  );
+  return httpOutput(given, otlp(resource ?? {}));
+}

@@ -1,0 +1,123 @@
+// Request logging for Node's servers, and the frameworks on top of them.
+
+import { checkFunction } from "../checks/options.js";
+import { atExit } from "../process/exit.js";
+import type { Ending, RequestLogOptions } from "./request-log.js";
+import { CLIENT_LEFT, checkSettings, RequestLog } from "./request-log.js";
+
+interface Emitter {
+  emit(event: string | symbol, ...args: unknown[]): boolean;
+}
+
+/** The part of Node's request that `logRequests` uses. */
+export interface NodeRequest extends Emitter {
+  readonly method?: string | undefined;
+  readonly url?: string | undefined;
+  readonly headers: Readonly<Record<string, string | string[] | undefined>>;
+  readonly socket: { readonly remoteAddress?: string | undefined; readonly destroyed: boolean };
+}
+
+/** The part of Node's response that `logRequests` uses. */
+export interface NodeResponse extends Emitter {
+  readonly statusCode: number;
+  readonly headersSent: boolean;
+  getHeader(name: string): unknown;
+  setHeader(name: string, value: string): unknown;
+}
+
+/** What Express and HTTP/2 add. */
+interface Extras {
+  readonly originalUrl?: string;
+  readonly baseUrl?: string;
+  readonly route?: { path: unknown };
+  readonly ip?: string;
+  readonly app?: { use?(handler: unknown): unknown };
+  readonly stream?: { aborted: boolean; rstCode?: number };
+  readonly closed?: boolean;
+}
+
+const LOGGED = Symbol("patchlog");
+
+type Logged = NodeRequest & Extras & { [LOGGED]?: { fail(error: unknown): void } };
+
+const watchedApps = new WeakSet<object>();
+
+/** Express catches what a handler throws, and shows it only to error handlers. So one is added after all others. */
+function watchErrors(app: Extras["app"]): void {
+  if (typeof app !== "function" || watchedApps.has(app)) return;
+  watchedApps.add(app);
+  (app as NonNullable<Extras["app"]>).use?.(
+    (error: unknown, req: Logged, _res: unknown, next: (error: unknown) => void) => {
+      req[LOGGED]?.fail(error);
+      next(error);
+    },
+  );
+}
+
+function endingOf(req: Logged, res: NodeResponse, aborted: boolean, unanswered: number): Ending {
+  const length = Number(res.getHeader("content-length") ?? Number.NaN);
+  return {
+    status: res.headersSent ? res.statusCode : unanswered,
+    route: req.route && (req.baseUrl ?? "") + String(req.route.path),
+    bytes: aborted || req.method === "HEAD" || Number.isNaN(length) ? undefined : length,
+    aborted,
+  };
+}
+
+/**
+ * Makes a middleware for Express, NestJS or `node:http`. Every entry made during a request gets its `request_id`,
+ * and each request one closing entry.
+ */
+export function logRequests<Request extends NodeRequest = NodeRequest>(
+  options?: RequestLogOptions<Request>,
+): (req: Request, res: NodeResponse, next: () => unknown) => unknown {
+  const settings = checkSettings("logRequests()", options);
+  return (req: Request & Logged, res: NodeResponse & Extras, next) => {
+    checkFunction("The third argument of the middleware from logRequests()", next);
+    if (req[LOGGED]) return next();
+    const { method = "", headers, socket } = req;
+    const url = req.originalUrl ?? req.url ?? "";
+    const request = new RequestLog(settings, req, {
+      method,
+      url,
+      ip: req.ip ?? socket.remoteAddress,
+      header: (name) => headers[name],
+    });
+    req[LOGGED] = request;
+    watchErrors(req.app);
+    if (!res.headersSent) res.setHeader(settings.header, request.id);
+    let cancelExit: (() => void) | undefined;
+
+    // A listener has the context of whoever emits, which for these is the connection.
+    const [emitOnRequest, emitOnResponse] = [req.emit, res.emit];
+    req.emit = (...args) => request.run(() => emitOnRequest.apply(req, args));
+    res.emit = (...args) => {
+      const [event] = args;
+      if (event !== "finish" && event !== "close") return request.run(() => emitOnResponse.apply(res, args));
+      // `finish` comes for a broken connection too.
+      const aborted = res.stream
+        ? res.stream.aborted || Boolean(res.stream.rstCode)
+        : event === "close" || socket.destroyed;
+      try {
+        return request.run(() => emitOnResponse.apply(res, args));
+      } finally {
+        cancelExit?.();
+        request.end(endingOf(req, res, aborted, CLIENT_LEFT));
+      }
+    };
+    if (res.closed) request.end(endingOf(req, res, true, CLIENT_LEFT));
+
+    const fail = (error: unknown): never => {
+      request.fail(error);
+      // Unless something catches it, the process ends before the response does.
+      cancelExit = atExit(() => request.end(endingOf(req, res, false, 500)));
+      throw error;
+    };
+    try {
+      const result = request.run(next);
+      return result instanceof Promise ? result.catch(fail) : result;
+    } catch (error) {
+      return fail(error);
+    }
+  };
+}

@@ -1,0 +1,84 @@
+// The `debug` package, through the functions that it leaves open to be replaced.
+
+import { expect } from "../checks/options.js";
+import type { Hub } from "../contract/hub.js";
+import { memoize } from "../formats/memo.js";
+import { createGetLog } from "../log/log.js";
+import { hasMethod } from "../values/kinds.js";
+import { summarised } from "./summarised.js";
+
+/** What `debug("name")` gives. */
+interface Debugger {
+  readonly namespace: string;
+  readonly useColors?: boolean;
+  readonly log?: unknown;
+}
+
+type Formatter = (this: Debugger, value: unknown) => string;
+
+interface DebugPackage {
+  enabled(namespace: string): boolean;
+  formatArgs(this: Debugger, args: unknown[]): void;
+  log(this: Debugger, ...args: unknown[]): void;
+  formatters: Record<string, Formatter>;
+  /** A debugger asks `enabled` again whenever this has changed. */
+  namespaces: unknown;
+}
+
+export interface DebugCapture {
+  /** Takes the `debug` package's export, and makes each namespace the log of that name, at `debug`. Returns the undo function. */
+  captureDebug(createDebug: (namespace: string) => unknown): () => void;
+}
+
+/** The undo function of the capture that is in place, so that a second one replaces it. */
+const captures = new WeakMap<object, () => void>();
+
+export function captureDebug(hub: Hub, given: unknown, format: (...args: unknown[]) => string): () => void {
+  const isPackage =
+    typeof given === "function" && hasMethod(given, "enabled") && hasMethod(given, "formatArgs");
+  expect(isPackage, "The argument of captureDebug()", 'the export of the package "debug"', given);
+  const debug = given as unknown as DebugPackage;
+  captures.get(debug)?.();
+  const getLog = createGetLog(hub);
+  const logFor = memoize((namespace) => getLog(namespace.slice(0, 1024) || "debug"));
+  const { enabled, formatArgs, log, formatters } = debug;
+  let { namespaces } = debug;
+  let seen = { epoch: hub.epoch };
+
+  Object.defineProperty(debug, "namespaces", {
+    configurable: true,
+    get() {
+      if (seen.epoch !== hub.epoch) seen = { epoch: hub.epoch };
+      return seen;
+    },
+    set(value) {
+      namespaces = value;
+    },
+  });
+  debug.enabled = (namespace) => logFor(String(namespace)).isEnabled("debug");
+  debug.formatArgs = function (args) {
+    // A debugger with a `log` of its own goes on printing there.
+    if (this.log) formatArgs.call(this, args);
+  };
+  debug.log = function (...args) {
+    const text = format(...args.map((arg) => summarised(arg)));
+    // biome-ignore lint/suspicious/noControlCharactersInRegex: these are the colours that `%o` adds on a terminal
+    logFor(String(this.namespace)).debug(this.useColors ? text.replace(/\x1b\[[\d;]*m/g, "") : text);
+  };
+  const summarising = (formatter: Formatter): Formatter =>
+    function (value) {
+      return formatter.call(this, summarised(value));
+    };
+  const inspecting = Object.entries(formatters).filter(([letter]) => letter === "o" || letter === "O");
+  for (const [letter, formatter] of inspecting) formatters[letter] = summarising(formatter);
+
+  const undo = (): void => {
+    if (captures.get(debug) !== undo) return;
+    captures.delete(debug);
+    Object.defineProperty(debug, "namespaces", { value: namespaces, writable: true, enumerable: true });
+    Object.assign(debug, { enabled, formatArgs, log });
+    Object.assign(formatters, Object.fromEntries(inspecting));
+  };
+  captures.set(debug, undo);
+  return undo;
+}

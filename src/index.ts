@@ -3,6 +3,7 @@ export { toConsole } from "./appenders/console.js";
 export { type FileOptions, type FileOutput, toFile } from "./appenders/file/index.js";
 export type { RotateOptions } from "./appenders/file/rotate-options.js";
 export { toParent } from "./appenders/parent/index.js";
+export { type RingFileOptions, toRingFile } from "./appenders/ring/index.js";
 export { type StreamOptions, toStream } from "./appenders/stream.js";
 export { type SyslogOptions, toSyslog } from "./appenders/syslog/index.js";
 export { asStream } from "./integrations/as-stream.js";

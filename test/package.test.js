@@ -21,8 +21,8 @@ const PORTABLE_TYPES = `${LOG_TYPES} AppenderOptions AppenderStats BatchOptions 
 test.each([
   [
     "index",
-    `${PORTABLE} asStream captureCrashes loadConfig receiveFrom toFile toParent toStream toSyslog`,
-    `${PORTABLE_TYPES} FileOptions FileOutput RotateOptions StreamOptions SyslogOptions`,
+    `${PORTABLE} asStream captureCrashes loadConfig receiveFrom toFile toParent toRingFile toStream toSyslog`,
+    `${PORTABLE_TYPES} FileOptions FileOutput RingFileOptions RotateOptions StreamOptions SyslogOptions`,
   ],
   ["browser", PORTABLE, PORTABLE_TYPES],
   ["log", "getLog", LOG_TYPES],

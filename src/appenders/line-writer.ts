@@ -27,6 +27,19 @@ export interface Sink {
   commit?(): void;
 }
 
+/** Keeps the buffer where it outlives the process, with a note of how far it has been written. */
+export interface Journal {
+  /** The memory for the buffer. */
+  readonly home: Uint8Array;
+  /** The buffer now ends in a whole entry. */
+  publish(buffer: Bytes): void;
+  /** Around the write of the buffer's entries up to `end`. */
+  beginWrite(end: number): void;
+  endWrite(end: number): void;
+  clear(): void;
+  close(): void;
+}
+
 const NEWLINE = Uint8Array.of(0x0a);
 
 /** While the sink is busy, entries are held up to this size, and it is asked again this often. */
@@ -36,7 +49,8 @@ export class LineWriter {
   readonly #sink: Sink;
   readonly #encoder: Encoder;
   readonly #batching: Batching;
-  readonly #out = new Bytes();
+  readonly #out: Bytes;
+  #journal: Journal | undefined;
   /** For each entry in the buffer, where it ends and who counts it. */
   readonly #ends: number[] = [];
   readonly #ledgers: Ledger[] = [];
@@ -57,12 +71,16 @@ export class LineWriter {
   readonly #losses = new Losses();
   /** Once the process is ending, nothing is held back. */
   #exiting = false;
+  #unbuffered = false;
   #cancelExit: (() => void) | undefined;
 
-  constructor(sink: Sink, encoder: Encoder, batching: Batching) {
+  constructor(sink: Sink, encoder: Encoder, batching: Batching, journal?: Journal) {
+    this.#out = new Bytes(journal?.home);
+    this.#journal = journal;
     this.#sink = sink;
     this.#encoder = encoder;
     this.#batching = batching;
+    if (journal) this.#cancelExit = this.#drainAtExit();
   }
 
   write(entry: Entry, ledger = NO_LEDGER): void {
@@ -84,7 +102,13 @@ export class LineWriter {
       if (this.#interrupters) this.#addInterrupters(this.#interrupters);
     }
     try {
-      if (this.#out.length >= this.#batching.bytes || entry.severity >= ERROR || this.#exiting)
+      const hasLeftHome = this.#journal !== undefined && this.#out.array !== this.#journal.home;
+      if (
+        this.#out.length >= this.#batching.bytes ||
+        hasLeftHome ||
+        entry.severity >= ERROR ||
+        this.#unbuffered
+      )
         this.drain(entry.time);
       else if (!this.#scheduled) this.#schedule();
     } catch {
@@ -96,6 +120,11 @@ export class LineWriter {
   report(error: unknown): void {
     if (this.#draining) this.#problems.push(error);
     else this.#ledger.fail(error);
+  }
+
+  /** Reports a failure with the next batch, when there is an appender to hear of it. */
+  reportLater(error: unknown): void {
+    this.#problems.push(error);
   }
 
   /** Writes out the buffer. Returns false if something was dropped, or the outage is not over. */
@@ -116,6 +145,7 @@ export class LineWriter {
     }
     if (!this.#formatting) {
       this.#count = this.#sent = this.#offset = 0;
+      this.#journal?.clear();
       this.#out.clear();
     }
     this.#sink.commit?.();
@@ -133,6 +163,7 @@ export class LineWriter {
   /** Drains, and lets go of the exit hook. */
   close(): boolean {
     const complete = this.drain(undefined, false);
+    this.#closeJournal();
     this.#cancelExit?.();
     this.#cancelExit = undefined;
     return complete;
@@ -156,6 +187,14 @@ export class LineWriter {
   #add(ledger: Ledger): void {
     this.#ends[this.#count] = this.#out.length;
     this.#ledgers[this.#count++] = ledger;
+    this.#journal?.publish(this.#out);
+  }
+
+  /** Without it, nothing is safe to hold back. */
+  #closeJournal(): void {
+    this.#unbuffered ||= this.#journal !== undefined;
+    this.#journal?.close();
+    this.#journal = undefined;
   }
 
   #addInterrupters(waiting: [Bytes, Ledger][]): void {
@@ -170,8 +209,9 @@ export class LineWriter {
   /** The exit is also the last chance to say what was dropped. */
   #drainAtExit(): () => void {
     return atExit(() => {
-      this.#exiting = true;
+      this.#exiting = this.#unbuffered = true;
       this.drain();
+      this.#closeJournal();
     });
   }
 
@@ -192,12 +232,14 @@ export class LineWriter {
     while (this.#sent < this.#count) {
       const room = sink.prepare((ends[this.#sent] as number) - this.#offset, time);
       if (sink.midLine) this.#endLine();
-      const fits = (index: number): boolean => (ends[index] as number) - this.#offset <= room;
-      let last = fits(this.#count - 1) ? this.#count - 1 : this.#sent;
-      while (last + 1 < this.#count && fits(last + 1)) last++;
+      const limit = this.#offset + room;
+      let last = (ends[this.#count - 1] as number) <= limit ? this.#count - 1 : this.#sent;
+      while (last + 1 < this.#count && (ends[last + 1] as number) <= limit) last++;
       const end = ends[last] as number;
+      this.#journal?.beginWrite(end);
       while (this.#offset < end)
         this.#offset += sink.write(this.#out.array, this.#offset, end - this.#offset);
+      this.#journal?.endWrite(end);
       this.#sent = last + 1;
     }
   }

@@ -1,6 +1,15 @@
 // Options that several outputs share.
 
-import { checkLevel, checkMs, checkOptions, checkSize, expect, type Size } from "../checks/options.js";
+import {
+  checkBoolean,
+  checkInteger,
+  checkLevel,
+  checkMs,
+  checkOptions,
+  checkSize,
+  expect,
+  type Size,
+} from "../checks/options.js";
 import type { Level } from "../contract/entry.js";
 import type { Format } from "../formats/options.js";
 import { sharedHub } from "../log/hub.js";
@@ -8,6 +17,10 @@ import { isRecord } from "../values/kinds.js";
 
 /** `true` batches up to 64 KiB until the end of the event-loop turn. An object changes those bounds. */
 export type BufferOption = boolean | { bytes?: Size | undefined; ms?: number | undefined };
+
+/** With `mapped`, the buffer is a file mapped into memory, and survives `kill -9`. That needs the package koffi. */
+export type FileBufferOption =
+  boolean | { bytes?: Size | undefined; ms?: number | undefined; mapped?: boolean | undefined };
 
 /** The options of `toConsole`. */
 export interface ConsoleOptions {
@@ -23,9 +36,10 @@ export interface Batching {
   readonly bytes: number;
   /** How long an entry may wait. Without it, until the end of the turn. */
   readonly ms?: number | undefined;
+  readonly mapped?: boolean;
 }
 
-export function checkBuffer(owner: string, buffer: BufferOption = false): Batching {
+export function checkBuffer(owner: string, buffer: FileBufferOption = false, mayMap = false): Batching {
   if (buffer === false) return { bytes: 0 };
   const what = `the buffer of ${owner}`;
   expect(
@@ -34,9 +48,12 @@ export function checkBuffer(owner: string, buffer: BufferOption = false): Batchi
     "true, false or { bytes, ms }",
     buffer,
   );
-  const { bytes = "64KiB", ms } = checkOptions(what, buffer === true ? {} : buffer, ["bytes", "ms"]);
+  const known = mayMap ? (["bytes", "ms", "mapped"] as const) : (["bytes", "ms"] as const);
+  const { bytes = "64KiB", ms, mapped = false } = checkOptions(what, buffer === true ? {} : buffer, known);
+  const size = checkSize(`The bytes of ${what}`, bytes);
   return {
-    bytes: checkSize(`The bytes of ${what}`, bytes),
+    mapped: checkBoolean(`The mapped of ${what}`, mapped),
+    bytes: mapped ? checkInteger(`The bytes of ${what}`, size, 1, 1 << 30) : size,
     ms: ms === undefined ? undefined : checkMs(`The ms of ${what}`, ms),
   };
 }

@@ -5,10 +5,13 @@ import { messageOf } from "../values/thrown.js";
 import { check } from "./check.js";
 import { explain } from "./explain.js";
 import { complain, print } from "./print.js";
+import { recoverCommand } from "./recover.js";
 import { HELP, UsageError } from "./usage.js";
 import { view } from "./view/index.js";
 
-const COMMANDS = new Map<string, (args: string[]) => Promise<void>>(Object.entries({ view, explain, check }));
+const COMMANDS = new Map<string, (args: string[]) => Promise<void>>(
+  Object.entries({ view, explain, check, recover: recoverCommand }),
+);
 
 async function main(argv: string[]): Promise<void> {
   const [name, ...args] = argv;

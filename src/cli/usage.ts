@@ -19,6 +19,8 @@ export const HELP = `Usage: patchlog <command> [options]
   check <config>                  Validate a configuration, and warn of what has no effect.
     --strict                      Exit with 1 on a warning too
 
+  recover <files…>                Append what killed writers left in their mapped buffers.
+
   -h, --help                      Show this text
   -v, --version                   Show the version
 

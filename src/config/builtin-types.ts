@@ -57,8 +57,10 @@ export const builtIn = <S extends Readers, R extends keyof S & string = never>(
 export const integer = (min: number, max?: number): Reader<number> =>
   checked((what, value) => checkInteger(what, value, min, max));
 
-export const buffer: Reader = (value, context) =>
-  (isRecord(value) ? mapping({ bytes: size, ms: checked(checkMs) }) : flag)(value, context);
+export const bufferWith =
+  (more: Readers): Reader =>
+  (value, context) =>
+    (isRecord(value) ? mapping({ bytes: size, ms: checked(checkMs), ...more }) : flag)(value, context);
 
 const dumpTarget: Reader = (value, context) => (isOutput(value) ? value : text(value, context));
 const dumpOn: Reader = (value, context) =>
@@ -93,7 +95,7 @@ function globalProvider(): unknown {
 }
 
 export const portableTypes = (toConsole: (options: ConsoleOptions) => Output): TypeTable => ({
-  console: builtIn("appender", { format, stderr: severity, buffer }, [], (options) =>
+  console: builtIn("appender", { format, stderr: severity, buffer: bufferWith({}) }, [], (options) =>
     toConsole(options as never),
   ),
   memory: builtIn("appender", { entries: integer(1), bytes: size, by: text, dumpOn }, [], (options) =>

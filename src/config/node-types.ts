@@ -5,11 +5,13 @@ import { resolve } from "node:path";
 import { toConsole } from "../appenders/console.js";
 import { checkFile, checkMode, type FileOptions, toFile } from "../appenders/file/index.js";
 import { toParent } from "../appenders/parent/index.js";
+import type { RingFileOptions } from "../appenders/ring/index.js";
+import { checkRing, toRingFile } from "../appenders/ring/index.js";
 import { toStream, type WritableLike } from "../appenders/stream.js";
 import { FACILITIES, type SyslogOptions, toSyslog } from "../appenders/syslog/index.js";
 import { expect, fail } from "../checks/options.js";
 import { isRecord } from "../values/kinds.js";
-import { buffer, builtIn, integer, portableTypes, type TypeTable } from "./builtin-types.js";
+import { bufferWith, builtIn, integer, portableTypes, type TypeTable } from "./builtin-types.js";
 import { format } from "./format.js";
 import { checked, flag, mapping, oneOf, type Read, type Reader, size, text } from "./readers.js";
 
@@ -68,10 +70,17 @@ export const nodeTypes = (): TypeTable => ({
   ...portableTypes(toConsole),
   file: builtIn(
     "appender",
-    { path, format, buffer, fsync: flag, mode, rotate },
+    { path, format, buffer: bufferWith({ mapped: flag }), fsync: flag, mode, rotate },
     ["path"],
     ({ path, ...options }) => toFile(path, options as FileOptions),
     ({ path, ...options }) => checkFile(path, options as FileOptions),
+  ),
+  ring: builtIn(
+    "appender",
+    { path, size, format },
+    ["path"],
+    ({ path, ...options }) => toRingFile(path, options as RingFileOptions),
+    ({ path, ...options }) => checkRing(path, options as RingFileOptions),
   ),
   syslog: builtIn(
     "appender",

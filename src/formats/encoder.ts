@@ -31,6 +31,12 @@ export class Encoder {
     this.traits = { ...TAKES_LAYERS, site };
   }
 
+  /** The same format, for a place that takes at most so many bytes. */
+  limitedTo(maxBytes: number): Encoder {
+    if (maxBytes >= this.#maxBytes) return this;
+    return new Encoder(this.#encode, { maxBytes, site: this.traits.site, takesLayers: true });
+  }
+
   /** Appends an entry and its newline to `out`, or throws and appends nothing. */
   encode(entry: Entry, out: Bytes, maxBytes = this.#maxBytes): void {
     const start = out.length;

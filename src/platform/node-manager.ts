@@ -1,5 +1,6 @@
 import { toConsole } from "../appenders/console.js";
-import { type FilePath, toFile } from "../appenders/file/index.js";
+import { toFile } from "../appenders/file/index.js";
+import type { FilePath } from "../appenders/file/path.js";
 import { type ConfigPlatform, configFunctions } from "../config/configure.js";
 import { type LoadOptions, loadConfig } from "../config/file/load.js";
 import { nodeTypes, resolvePath } from "../config/node-types.js";

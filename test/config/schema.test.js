@@ -42,7 +42,7 @@ const FULL = {
       type: "file",
       path: "a.log",
       format: { name: "json", maxBytes: "16KiB", keys: { msg: "message" }, time: "epoch", level: "upper" },
-      buffer: { bytes: "1KB", ms: 5 },
+      buffer: { bytes: "1KB", ms: 5, mapped: true },
       fsync: true,
       mode: 0o600,
       rotate: { size: "10MB", every: "day", gzip: true, keep: { files: 3, days: 2, size: 1000 } },
@@ -76,6 +76,7 @@ const FULL = {
       entries: 5,
       ms: 5,
     },
+    ring: { type: "ring", path: "a.ring", size: "1MB", format: "json" },
     parent: { type: "parent" },
     memory: { type: "memory", entries: 5, bytes: "1MB", by: "id", dumpOn: { level: "error", to: "file" } },
   },
@@ -137,7 +138,9 @@ test("the schema and the validator agree on every change of one value", () => {
     // Only the validator knows which levels exist, reads sizes, and relates one option to another.
     const problems = problemsOf(config).filter(
       ({ message }) =>
-        !/^(No level named "|The maxBytes of|The tls of|The resource of toHttp\(\) needs)/.test(message),
+        !/^(No level named "|The maxBytes of|The size of toRingFile|The tls of|The resource of toHttp\(\) needs)/.test(
+          message,
+        ),
     );
     return bySchema(config) !== (problems.length === 0);
   });

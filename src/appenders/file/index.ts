@@ -1,28 +1,30 @@
-import { lstatSync, realpathSync } from "node:fs";
-import { resolve } from "node:path";
-import { fileURLToPath } from "node:url";
+import { lstatSync, realpathSync, statSync } from "node:fs";
 import { PatchlogError } from "../../checks/error.js";
-import { checkBoolean, checkOptions, expect, fail } from "../../checks/options.js";
-import { describe } from "../../checks/wording.js";
+import { checkBoolean, checkOptions, expect } from "../../checks/options.js";
 import { type BuiltInOutput, type OutputObject, TRAITS } from "../../contract/parts.js";
 import { encoderFor } from "../../formats/format.js";
 import type { Format } from "../../formats/options.js";
-import { messageOf } from "../../values/thrown.js";
+import { idleTimer } from "../../process/exit.js";
+import { attempt, messageOf } from "../../values/thrown.js";
+import type { Journal } from "../line-writer.js";
 import { LineWriter } from "../line-writer.js";
-import { type BufferOption, checkBuffer } from "../options.js";
+import type { FileBufferOption } from "../options.js";
+import { checkBuffer } from "../options.js";
+import { createBufferFile } from "./buffer-file.js";
 import { LiveFile } from "./live-file.js";
+import { LEASE_MS } from "./markers.js";
 import { OpenFile } from "./open-file.js";
+import type { FilePath } from "./path.js";
+import { checkPath, realPathOf } from "./path.js";
+import { recover } from "./recover.js";
 import { checkRotate, type RotateOptions } from "./rotate-options.js";
 import { Rotation } from "./rotation.js";
-
-/** A file's name, or a `file:` URL. Spelt out so that it compiles with neither Node's types nor the DOM's. */
-export type FilePath = string | (typeof globalThis extends { URL: { prototype: infer T } } ? T : never);
 
 /** The options of `toFile`. */
 export interface FileOptions {
   /** `"text"` by default. */
   format?: Format | undefined;
-  buffer?: BufferOption | undefined;
+  buffer?: FileBufferOption | undefined;
   /** Waits for the disk after each write, so that entries survive a power cut. */
   fsync?: boolean | undefined;
   /** The permissions of the file and its archives, such as `0o600`, whatever the umask. */
@@ -45,19 +47,13 @@ export function checkMode(what: string, mode: unknown): number {
 
 /** Checks the arguments of `toFile` without touching the disk. */
 export function checkFile(path: string | URL, options: FileOptions | undefined) {
-  const isPath =
-    path instanceof URL ? path.protocol === "file:" : typeof path === "string" && path.trim() !== "";
-  expect(isPath, "The path of toFile()", "a file name or a file: URL", path);
-  if (typeof path === "string" && /^~[/\\]/.test(path))
-    fail(
-      `The path ${describe(path)} of toFile() starts with ~, which only a shell expands. Use os.homedir().`,
-    );
+  const absolute = checkPath("toFile()", path);
   const known = ["format", "buffer", "fsync", "mode", "rotate"] as const;
   const { format = "text", buffer, fsync = false, mode, rotate } = checkOptions("toFile()", options, known);
   return {
-    path: path instanceof URL ? fileURLToPath(path) : resolve(path),
+    path: absolute,
     encoder: encoderFor(format),
-    batching: checkBuffer("toFile()", buffer),
+    batching: checkBuffer("toFile()", buffer, true),
     fsync: checkBoolean("The fsync of toFile()", fsync),
     mode: mode === undefined ? undefined : checkMode("The mode of toFile()", mode),
     rotate: rotate === undefined ? undefined : checkRotate(rotate),
@@ -71,23 +67,43 @@ function behindLink(path: string, mode: number | undefined): string {
   return realpathSync(path);
 }
 
+/** Appends what dead writers left. One that cannot be seen from here is looked at again when its lease is over. */
+function recoverInto(path: string, report: (error: Error) => void, again = true): void {
+  const { leased = 0, problems = [] } = attempt(() => recover(realPathOf(path))) ?? {};
+  for (const problem of problems) report(new Error(problem));
+  if (leased > 0 && again) idleTimer(() => recoverInto(path, report, false), LEASE_MS);
+}
+
+const CANNOT_MAP =
+  "its buffer cannot be mapped, so it writes unbuffered, which is as safe but slower. Mapping needs a regular file, and the package koffi";
+
 /** An output that appends to a file. Creates the folder, and throws if the file cannot be opened. */
 export function toFile(path: FilePath, options?: FileOptions): FileOutput {
   const { path: absolute, encoder, batching, fsync, mode, rotate } = checkFile(path, options);
   let writer: LineWriter;
-  let file: LiveFile;
+  let file: LiveFile | undefined;
+  let journal: Journal | undefined;
+  const early: unknown[] = [];
   let policy: Rotation | undefined;
-  const report = (error: unknown): void => writer?.report(error);
+  const report = (error: unknown): unknown => (writer ? writer.report(error) : early.push(error));
+  // Before the file is opened, which would end a torn line that can still be finished.
+  recoverInto(absolute, report);
   try {
     const target = rotate ? behindLink(absolute, mode) : absolute;
     policy = rotate && new Rotation(target, rotate, report);
     file = new LiveFile(target, { mode, fsync, policy, report });
+    if (batching.mapped && statSync(target).isFile())
+      journal = createBufferFile(realPathOf(target), batching.bytes, file.position.bind(file));
   } catch (cause) {
+    file?.close();
     throw new PatchlogError("OPEN_FAILED", `Cannot open the log file ${absolute}: ${messageOf(cause)}`, {
       cause,
     });
   }
-  writer = new LineWriter(file, encoder, batching);
+  const fallsBack = batching.mapped && !journal;
+  writer = new LineWriter(file, encoder, fallsBack ? { bytes: 0 } : batching, journal);
+  if (fallsBack) early.push(new Error(CANNOT_MAP));
+  for (const error of early) writer.reportLater(error);
   const onceCompressed = (complete: boolean): unknown => policy?.busy?.then(() => complete) ?? complete;
 
   const output: FileOutput & BuiltInOutput = {

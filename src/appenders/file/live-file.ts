@@ -29,6 +29,11 @@ export interface Policy {
   review(file: OpenFile, size: number, now: number): boolean;
 }
 
+export interface Position {
+  readonly inode: bigint;
+  readonly size: number;
+}
+
 export interface LiveFileOptions {
   /** The permissions of the file. Without them, a new one gets the default, or those of the one before. */
   readonly mode: number | undefined;
@@ -87,6 +92,12 @@ export class LiveFile implements Sink {
       this.#checkedAt = -Infinity;
       throw error;
     }
+  }
+
+  /** Which file the next write goes to, and how large that is. */
+  position(): Position {
+    const { fd, inode } = this.#file as OpenFile;
+    return { inode, size: fstatSync(fd).size };
   }
 
   commit(): void {

@@ -1,35 +1,63 @@
 // The hidden, empty files through which writers coordinate. Each is named after its owner, so nobody ever
 // takes over another's file: those of a dead owner are ignored and removed.
+
 import { closeSync, openSync, readdirSync, statSync, unlinkSync, utimesSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { attempt } from "../../values/thrown.js";
+import type { FileOwner } from "./owner.js";
 import { currentOwner, isRunning } from "./owner.js";
 
 /** An owner that cannot be seen from here counts as running for this long after it touched its marker. */
-const LEASE_MS = 60_000;
-const RENEW_MS = 10_000;
+export const LEASE_MS = 60_000;
+export const RENEW_MS = 10_000;
 
 /** An inode that is open for writing; the lock on renaming; the lock on compressing; a half-made archive. */
 export type Purpose = `open${bigint}` | "rename" | "compress" | "partial";
 
-const MARKER = /^(open\d+|rename|compress|partial)-([0-9a-z]+)-([1-9]\d*)-(\d+)-[0-9a-z]+$/;
+const MARKER = /^(open\d+|rename|compress|partial|buffer|ring)-([0-9a-z]+)-([1-9]\d*)-(\d+)-([0-9a-z]+)$/;
+
+const prefixOf = (log: string): string => `.${basename(log)}.patchlog-`;
+
+/** A new name beside `log` for a file of this thread's. */
+export function markerPath(log: string, purpose: string, tag = ""): string {
+  const { space, id, started } = currentOwner();
+  const unique = `${tag}0${Math.floor(Math.random() * 2 ** 40).toString(36)}`;
+  return join(dirname(log), `${prefixOf(log)}${purpose}-${space}-${id}-${started}-${unique}`);
+}
+
+export function listMarkers(
+  log: string,
+): { path: string; purpose: string; owner: FileOwner; unique: string }[] {
+  const [folder, prefix] = [dirname(log), prefixOf(log)];
+  return readdirSync(folder).flatMap((name) => {
+    const [, purpose, space = "", id, started, unique = ""] =
+      (name.startsWith(prefix) && MARKER.exec(name.slice(prefix.length))) || [];
+    return purpose
+      ? {
+          path: join(folder, name),
+          purpose,
+          owner: { space, id: Number(id), started: Number(started) },
+          unique,
+        }
+      : [];
+  });
+}
+
+export const isLeased = (path: string): boolean =>
+  Date.now() - (attempt(() => statSync(path).mtimeMs) ?? 0) < LEASE_MS;
 
 export class Markers {
-  readonly #folder: string;
-  readonly #prefix: string;
+  readonly #log: string;
   readonly #own = new Set<string>();
   #renewedAt = Date.now();
 
   constructor(path: string) {
-    this.#folder = dirname(path);
-    this.#prefix = `.${basename(path)}.patchlog-`;
+    this.#log = path;
   }
 
   /** Creates a marker and returns its path. */
   add(purpose: Purpose, mode = 0o666): string {
-    const { space, id, started } = currentOwner();
-    const unique = Math.floor(Math.random() * 2 ** 40).toString(36);
-    const path = join(this.#folder, `${this.#prefix}${purpose}-${space}-${id}-${started}-${unique}`);
+    const path = markerPath(this.#log, purpose);
     closeSync(openSync(path, "wx", mode));
     this.#own.add(path);
     return path;
@@ -52,14 +80,10 @@ export class Markers {
   /** The purposes of the markers whose owners are running, other than the one at `except`. */
   list(except?: string): Set<string> {
     const purposes = new Set<string>();
-    for (const name of readdirSync(this.#folder)) {
-      const [, purpose, space = "", id, started] =
-        (name.startsWith(this.#prefix) && MARKER.exec(name.slice(this.#prefix.length))) || [];
-      const path = purpose && join(this.#folder, name);
-      if (!path || path === except) continue;
-      const isLeased = (): boolean => Date.now() - (attempt(() => statSync(path).mtimeMs) ?? 0) < LEASE_MS;
-      const owner = { space, id: Number(id), started: Number(started) };
-      if (this.#own.has(path) || (isRunning(owner) ?? isLeased())) purposes.add(purpose);
+    for (const { path, purpose, owner } of listMarkers(this.#log)) {
+      // A dead writer's buffer still holds entries.
+      if (path === except || purpose === "buffer" || purpose === "ring") continue;
+      if (this.#own.has(path) || (isRunning(owner) ?? isLeased(path))) purposes.add(purpose);
       else attempt(() => unlinkSync(path));
     }
     return purposes;

@@ -1,21 +1,15 @@
 // The names on the command line, as inputs that stay right while the files rotate.
+
 import { createReadStream, openSync, statSync } from "node:fs";
 import { attempt } from "../../values/thrown.js";
 import { awaitLive, canonical, type LiveFile, liveFileOf, openArchive } from "./archives.js";
 import { Follower } from "./follow.js";
+import type { Input } from "./input.js";
 import { type Line, linesOf } from "./lines.js";
+import { isRing, ringInput } from "./ring.js";
 
 /** So many files are opened at the start, and are then safe from being renamed or deleted. */
 const MAX_HELD = 24;
-
-/** An input, and whether it is read again and again. */
-export interface Input {
-  readonly name: string;
-  readonly follows: boolean;
-  /** Whether it can keep its reader waiting, as a pipe does. */
-  readonly mayPause?: boolean;
-  read(): AsyncIterable<Line[]>;
-}
 
 const once = (name: string, read: Input["read"]): Input => ({ name, follows: false, read });
 
@@ -96,6 +90,7 @@ class Opener {
     if (name === "-") return [piped("standard input", () => linesOf(process.stdin))];
     if (attempt(() => statSync(name))?.isFile() === false)
       return [piped(name, () => linesOf(createReadStream(name)))];
+    if (isRing(name)) return [ringInput(name, this.#follow)];
     try {
       const newest = this.#newest.get(canonical(name));
       if (newest === undefined) return [this.#file(name)];

@@ -4,7 +4,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import type { EntryReader } from "../../reading/reader.js";
 import { messageOf } from "../../values/thrown.js";
 import { complain } from "../print.js";
-import type { Input } from "./inputs.js";
+import type { Input } from "./input.js";
 import type { Item } from "./merge.js";
 
 /** How long an entry in text waits for further lines before it is shown. */

@@ -17,6 +17,9 @@ export type Piece = readonly number[];
 const INITIAL_BYTES = 4096;
 const RETAINED_BYTES = 256 * 1024;
 
+export const viewOf = (bytes: Uint8Array): DataView =>
+  new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+
 export class Bytes {
   array: Uint8Array;
   view: DataView;
@@ -31,9 +34,13 @@ export class Bytes {
   /** How the format at work shows an error. */
   errorFields: (error: object) => Fields = errorFields;
 
-  constructor(size = INITIAL_BYTES) {
-    this.array = new Uint8Array(size);
-    this.view = new DataView(this.array.buffer);
+  readonly #home: Uint8Array | undefined;
+
+  /** Given memory, it writes there for as long as that is enough, and goes back there when it is cleared. */
+  constructor(start: number | Uint8Array = INITIAL_BYTES) {
+    this.#home = typeof start === "number" ? undefined : start;
+    this.array = this.#home ?? new Uint8Array(start as number);
+    this.view = viewOf(this.array);
   }
 
   /** Sets the size limit for an entry that starts here. */
@@ -55,7 +62,11 @@ export class Bytes {
   /** Empties the buffer, and gives back the memory that an unusually large entry took. */
   clear(): void {
     this.length = 0;
-    if (this.array.length > RETAINED_BYTES) this.#resize(INITIAL_BYTES);
+    if (this.#home) {
+      if (this.array !== this.#home) this.#use(this.#home);
+    } else if (this.array.length > RETAINED_BYTES) {
+      this.#resize(INITIAL_BYTES);
+    }
   }
 
   byte(code: number): void {
@@ -131,8 +142,12 @@ export class Bytes {
   #resize(size: number): void {
     const array = new Uint8Array(size);
     array.set(this.array.subarray(0, this.length));
+    this.#use(array);
+  }
+
+  #use(array: Uint8Array): void {
     this.array = array;
-    this.view = new DataView(array.buffer);
+    this.view = viewOf(array);
   }
 }
 

@@ -1,0 +1,24 @@
+import { realpathSync } from "node:fs";
+import { resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { expect, fail } from "../../checks/options.js";
+import { describe } from "../../checks/wording.js";
+import { attempt } from "../../values/thrown.js";
+
+/** A file's name, or a `file:` URL. Spelt out so that it compiles with neither Node's types nor the DOM's. */
+export type FilePath = string | (typeof globalThis extends { URL: { prototype: infer T } } ? T : never);
+
+/** The absolute path. */
+export function checkPath(owner: string, path: string | URL): string {
+  const isPath =
+    path instanceof URL ? path.protocol === "file:" : typeof path === "string" && path.trim() !== "";
+  expect(isPath, `The path of ${owner}`, "a file name or a file: URL", path);
+  if (typeof path === "string" && /^~[/\\]/.test(path))
+    fail(
+      `The path ${describe(path)} of ${owner} starts with ~, which only a shell expands. Use os.homedir().`,
+    );
+  return path instanceof URL ? fileURLToPath(path) : resolve(path);
+}
+
+/** The same whichever link leads to the file. */
+export const realPathOf = (path: string): string => attempt(() => realpathSync(path)) ?? path;

@@ -1,0 +1,57 @@
+import { PatchlogError } from "../../checks/error.js";
+import type { Size } from "../../checks/options.js";
+import { checkInteger, checkOptions, checkSize } from "../../checks/options.js";
+import type { BuiltInOutput, OutputObject } from "../../contract/parts.js";
+import { TRAITS } from "../../contract/parts.js";
+import { encoderFor } from "../../formats/format.js";
+import type { Format } from "../../formats/options.js";
+import { messageOf } from "../../values/thrown.js";
+import type { FilePath } from "../file/path.js";
+import { checkPath } from "../file/path.js";
+import { LineWriter } from "../line-writer.js";
+import { RingFile } from "./ring-file.js";
+
+/** The options of `toRingFile`. */
+export interface RingFileOptions {
+  /** The size of the file, from 4 KiB to 1 GiB. `"8MiB"` by default. An entry is cut at a quarter of it. */
+  size?: Size | undefined;
+  /** `"json"` by default. */
+  format?: Format | undefined;
+}
+
+/** Checks the arguments of `toRingFile` without touching the disk. */
+export function checkRing(path: string | URL, options: RingFileOptions | undefined) {
+  const absolute = checkPath("toRingFile()", path);
+  const { size = "8MiB", format = "json" } = checkOptions("toRingFile()", options, ["size", "format"]);
+  const what = "The size of toRingFile()";
+  const bytes = checkInteger(what, checkSize(what, size), 4096, 1 << 30);
+  return { path: absolute, size: bytes, encoder: encoderFor(format).limitedTo(bytes >> 2) };
+}
+
+/**
+ * A flight recorder on disk: a file of a fixed size with the latest entries, which survive `kill -9`. Read it with
+ * `patchlog view`. Throws if the file is no ring, or has another writer.
+ */
+export function toRingFile(path: FilePath, options?: RingFileOptions): OutputObject {
+  const { path: absolute, size, encoder } = checkRing(path, options);
+  let ring: RingFile;
+  try {
+    ring = new RingFile(absolute, size);
+  } catch (cause) {
+    throw new PatchlogError("OPEN_FAILED", `Cannot open the ring file ${absolute}: ${messageOf(cause)}`, {
+      cause,
+    });
+  }
+  const writer = new LineWriter(ring, encoder, { bytes: 0 });
+  const output: BuiltInOutput = {
+    [TRAITS]: { ...encoder.traits },
+    write: writer.write.bind(writer),
+    flush: () => writer.flush(),
+    close() {
+      const complete = writer.close();
+      ring.close();
+      return complete;
+    },
+  };
+  return output;
+}

@@ -1,0 +1,10 @@
+import type { Line } from "./lines.js";
+
+/** An input, and whether it is read again and again. */
+export interface Input {
+  readonly name: string;
+  readonly follows: boolean;
+  /** Whether it can keep its reader waiting, as a pipe does. */
+  readonly mayPause?: boolean;
+  read(): AsyncIterable<Line[]>;
+}

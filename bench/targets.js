@@ -87,6 +87,14 @@ export const TARGETS = {
     });
   },
 
+  async attaching(rounds) {
+    const [without, allowed] = await throughputs(rounds * 2, [
+      five({ cpu: true }),
+      five({ cpu: true, attach: true }),
+    ]);
+    return [atMost("Cost of an entry with attaching allowed, against without", without / allowed, 1.05)];
+  },
+
   sharing() {
     const { perEntry } = probe("shared-format");
     return [["Times an entry is formatted for three appenders", String(perEntry), "1", perEntry === 1]];

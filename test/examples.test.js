@@ -3,16 +3,29 @@ import { launch, linesOf, ROOT } from "./support/project.js";
 
 const example = (path) => launch(process.execPath, [`examples/${path}`], { cwd: ROOT }).done;
 
-test("the service routes, rewires, explains and exits by itself", async () => {
+test("the service replays, routes, redacts, shows a failed request's details, and exits by itself", async () => {
   const { stdout, stderr, code } = await example("service/main.js");
-  const [, routed, rewired, explained, , file] = stdout.split("\n── ");
-  expect(routed).toMatch(/routes loaded[\s\S]*GET \/users\/7 +request=2 status=404/);
-  expect(routed).not.toContain("looked up");
-  expect(rewired).toMatch(/DEBUG +app\.db\.users +query +request=3/);
-  expect(explained).toMatch(/appender display +no +disconnect app\.db\.\*/);
-  expect(file).toContain('"logger":"app.db.pool","msg":"connected"');
-  expect(stderr).toMatch(/^\S+ WARN {2}vendor\.mailer .*\n$/);
-  expect(code).toBe(0);
+  const [, replayed, served, failed, loaded, explained, file] = stdout.split("\n── ");
+  expect([replayed.includes("routes loaded"), replayed.includes("connected")]).toEqual([true, false]);
+  expect(served).toMatch(
+    /signed in +request_id=r1 .*apiKey: "\[Redacted\]"[\s\S]*GET \/users\/1 200 +request_id=r1/,
+  );
+  expect(served).not.toContain("query");
+  expect(failed).toMatch(/DEBUG +app\.db\.users +query +request_id=r2[\s\S]*ERROR[\s\S]*TypeError/);
+  expect(loaded).toContain('"written":526,"dropped":0');
+  expect(explained).toMatch(/appender display +no/);
+  expect(file).toContain('"msg":"connected","url":"postgres://shop:[Redacted]@db/shop"');
+  expect([stderr, code]).toEqual(["", 0]);
+});
+
+test("a killed job's last debug entries are in its ring", async () => {
+  const { stdout } = await example("crash.js");
+  expect(stdout.match(/SIGKILL|DEBUG.*/g).map((text) => text.split(" ").at(-1))).toEqual([
+    "SIGKILL",
+    "row=49998",
+    "row=49999",
+    "row=50000",
+  ]);
 });
 
 test("three audiences get different lines from the same logs", async () => {

@@ -10,7 +10,7 @@ const words = (text) => text.trim().split(/\s+/).sort();
 
 const PORTABLE = `PatchlogError STOP appender asPino byField byThread byTimeOfDay captureConsole captureDebug configure
   createFormatter createManager defineLevel defineType explain filter flush flushLogCache getLog hexdump
-  manipulateLogs modifier onError prefix rateLimit redact sample setStartup shutdown snapshot stats toBatch
+  manipulateLogs modifier onError override prefix rateLimit redact sample setStartup shutdown snapshot stats toBatch
   toConsole toHttp toMemory toOpenTelemetry traceIds transaction truncate withContext`;
 const LOG_TYPES = "Entry Fields Level Log LogMethod Site";
 const PORTABLE_TYPES = `${LOG_TYPES} AppenderOptions AppenderStats BatchOptions Config ConnectionRule ConsoleOptions ErrorCode
@@ -21,7 +21,7 @@ const PORTABLE_TYPES = `${LOG_TYPES} AppenderOptions AppenderStats BatchOptions 
 test.each([
   [
     "index",
-    `${PORTABLE} asStream captureCrashes loadConfig receiveFrom toFile toParent toRingFile toStream toSyslog`,
+    `${PORTABLE} allowAttach asStream captureCrashes loadConfig receiveFrom toFile toParent toRingFile toStream toSyslog`,
     `${PORTABLE_TYPES} FileOptions FileOutput RingFileOptions RotateOptions StreamOptions SyslogOptions`,
   ],
   ["browser", PORTABLE, PORTABLE_TYPES],

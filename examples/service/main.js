@@ -1,54 +1,49 @@
+// Starts the service, sends it a bounded load of its own, and ends.
 import { once } from "node:events";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import {
-  appender,
-  explain,
-  flushLogCache,
-  getLog,
-  manipulateLogs,
-  shutdown,
-  toConsole,
-  toFile,
-} from "patchlog";
+import { setTimeout as delay } from "node:timers/promises";
+import { appender, explain, shutdown, stats } from "patchlog";
 import { server } from "./http.js";
+import { setUpLogging } from "./logging.js";
 
-Error.stackTraceLimit = 2;
-const heading = (text) => console.log(`\n── ${text} ${"─".repeat(96 - text.length)}`);
+Error.stackTraceLimit = 1;
+const heading = (text) => console.log(`\n── ${text} ${"─".repeat(100 - text.length)}`);
 const folder = mkdtempSync(join(tmpdir(), "patchlog-example-"));
-const dbFile = join(folder, "db.log");
+const file = join(folder, "app.log");
 
-heading("app.* goes to the console, but app.db.* to a file. The first line was logged before set-up");
-appender("display", toConsole());
-appender("dbfile", toFile(dbFile, { format: "json" }));
-manipulateLogs("app.*").connectAppender("display");
-manipulateLogs("app.db.*").disconnectAppender("display").connectAppender("dbfile");
-flushLogCache();
-
+heading("Logged on import, before any set-up, and replayed. app.db.* is routed to the file alone");
+setUpLogging(file);
 await once(server.listen(0, "127.0.0.1"), "listening");
-const { port } = server.address();
-const get = async (path) => (await fetch(`http://127.0.0.1:${port}${path}`)).text();
-getLog("app.main").notice("listening", { port });
-await get("/users/1");
-await get("/users/7");
 
-heading("Rewired while running: app.db.users now reaches the console too, from debug up");
-appender("display").connect("app.db.users");
-manipulateLogs("app.db.users").setLevel("debug");
-await get("/users/2");
+let requests = 0;
+async function get(path) {
+  const headers = { "x-request-id": `r${++requests}`, "user-agent": "demo" };
+  await (await fetch(`http://127.0.0.1:${server.address().port}${path}`, { headers })).text();
+  // The server may close its side a moment after the client has the answer.
+  await delay(5);
+}
+
+heading("Each entry of a request has its id, and the secret is gone");
+await get("/users/1");
+
+heading("A request that fails brings out its own debug entries");
 await get("/users/me");
 
-heading("Why is app.db.pool not on the console? Ask");
-console.log(String(explain("app.db.pool")));
+heading("Rewired while running: the console is off for 200 requests, 10 at a time");
+appender("display").disconnect("app.*");
+for (let round = 0; round < 20; round++)
+  await Promise.all(Array.from({ length: 10 }, (_, n) => get(`/users/${n % 3}`)));
+console.log(`file: ${JSON.stringify(stats().file)}`);
 
-heading("No rule mentions this log, so its warnings go to standard error instead of getting lost");
-getLog("vendor.mailer").warn("certificate expires soon", { days: 3 });
+heading("Where does a log go, and why? Ask");
+console.log(String(explain("app.db.pool")));
 
 server.close();
 server.closeAllConnections();
 await shutdown();
 
-heading("Meanwhile, in db.log");
-console.log(readFileSync(dbFile, "utf8").split("\n").slice(0, 3).join("\n"));
+heading("The first line of the file");
+console.log(readFileSync(file, "utf8").split("\n")[0]);
 rmSync(folder, { recursive: true });

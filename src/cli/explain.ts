@@ -2,6 +2,8 @@ import { createGetLog } from "../log/log.js";
 import { explain as explainLog, ruleOf, table, verdictOf } from "../manager/explain.js";
 import type { Reason } from "../manager/types.js";
 import { findPart } from "../manager/wiring.js";
+import { parsePid } from "./attach/client.js";
+import { explainProcess } from "./attach/commands.js";
 import { inspect } from "./inspect.js";
 import { print } from "./print.js";
 import { fromArguments, parseOptions, UsageError } from "./usage.js";
@@ -11,7 +13,10 @@ const cellOf = (reason: Reason): string =>
 
 /** `patchlog explain <config> <log names…>` */
 export async function explain(args: string[]): Promise<void> {
-  const [path, ...logs] = parseOptions(args, {}).positionals;
+  const { values, positionals } = parseOptions(args, { pid: { type: "string" } });
+  const pid = parsePid(values.pid);
+  if (pid) return explainProcess(pid, positionals);
+  const [path, ...logs] = positionals;
   if (path === undefined || logs.length === 0) {
     throw new UsageError("explain takes a configuration file and one or more log names.");
   }

@@ -2,6 +2,7 @@
 import { version } from "../../package.json";
 import { describe, suggest } from "../checks/wording.js";
 import { messageOf } from "../values/thrown.js";
+import { ps, set, tail } from "./attach/commands.js";
 import { check } from "./check.js";
 import { explain } from "./explain.js";
 import { complain, print } from "./print.js";
@@ -10,7 +11,7 @@ import { HELP, UsageError } from "./usage.js";
 import { view } from "./view/index.js";
 
 const COMMANDS = new Map<string, (args: string[]) => Promise<void>>(
-  Object.entries({ view, explain, check, recover: recoverCommand }),
+  Object.entries({ view, explain, check, recover: recoverCommand, ps, tail, set }),
 );
 
 async function main(argv: string[]): Promise<void> {

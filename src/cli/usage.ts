@@ -21,10 +21,18 @@ export const HELP = `Usage: patchlog <command> [options]
 
   recover <files…>                Append what killed writers left in their mapped buffers.
 
+  These reach processes that run with PATCHLOG_ATTACH=1 or call allowAttach(): all of them, or one by --pid.
+  ps                              List them, with their appenders' counts.
+  tail [list]                     Show entries as they happen, as in tail "db.*=debug". By default "*=info".
+                                  Takes view's --format, --logs, --level and --where.
+  set <list> --for <time>         Change levels for a while, as in set "db.*=debug" --for 10m.
+  set --reset                     End all such changes.
+  explain --pid <pid> <names…>    Like explain, with the rules from code too.
+
   -h, --help                      Show this text
   -v, --version                   Show the version
 
-Exit codes: 0 done, perhaps with warnings; 1 a bad or unreadable file; 2 wrong usage.
+Exit codes: 0 done, perhaps with warnings; 1 a bad or unreadable file, or no process; 2 wrong usage.
 `;
 
 /** A mistake in the command line. */
@@ -55,4 +63,12 @@ export function parseOptions<T extends Options>(args: string[], options: T) {
     }
   }
   return { values: values as ReturnType<typeof parseArgs<{ options: T }>>["values"], positionals };
+}
+
+const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+
+/** The milliseconds of `30s`, `15m` and the like. */
+export function parseDuration(text: string): number | undefined {
+  const [, amount, unit] = /^(\d+(?:\.\d+)?) ?(ms|[smhd])$/.exec(text) ?? [];
+  return unit ? Number(amount) * (UNIT_MS[unit] as number) : undefined;
 }

@@ -2,6 +2,7 @@
 
 import { checkFunction, fail } from "../checks/options.js";
 import { findName } from "../checks/spelling.js";
+import { failAsTooOld } from "../checks/version.js";
 import { describe } from "../checks/wording.js";
 import type { TypeTable } from "./builtin-types.js";
 import { Installation } from "./install.js";
@@ -49,6 +50,7 @@ export const configFunctions = (owner: AnyOwner, platform: ConfigPlatform): Conf
     if (typeof config === "string") owner.replaceWithString(checkNotFileName(config));
     else owner.replace(prepare(owner, platform, config, source));
   },
+  override: (list, options) => (owner.patches ?? failAsTooOld("override()")).override(list, options),
   defineType(name, factory) {
     if (typeof name !== "string" || name.trim() !== name || name === "") {
       fail(`The name of a type must be a word; got ${describe(name)}.`, "INVALID_NAME");

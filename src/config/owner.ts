@@ -1,5 +1,5 @@
 import { PatchlogError } from "../checks/error.js";
-import type { Inlet, Owner } from "../contract/owner.js";
+import type { Inlet, Owner, Patches } from "../contract/owner.js";
 import { createCoreManager, endStartup } from "../manager/manager.js";
 import type { Router } from "../manager/router.js";
 import type { CoreManager } from "../manager/types.js";
@@ -8,6 +8,7 @@ import { atExit } from "../process/exit.js";
 import { messageOf } from "../values/thrown.js";
 import type { ConfigLayer } from "./layer.js";
 import { LayerBuilder } from "./layer.js";
+import { LivePatches } from "./patches.js";
 import { installString, type OpenOutput } from "./string.js";
 import type { TypeFactory } from "./types.js";
 
@@ -32,6 +33,7 @@ export class ManagerOwner implements AnyOwner {
   readonly manager: CoreManager;
   readonly engine: Inlet;
   readonly tellsTakers = true;
+  readonly patches: Patches;
   readonly types = new Map<string, TypeFactory>();
   requested = 0;
   stopWatching: (() => void) | undefined;
@@ -45,6 +47,7 @@ export class ManagerOwner implements AnyOwner {
     this.engine = router;
     router.hub.owner = this;
     this.manager = createCoreManager(router);
+    this.patches = new LivePatches(router, this.manager);
     this.#platform = platform;
     router.onShutdown.add(() => {
       this.stopWatching?.();

@@ -9,9 +9,7 @@ import { findFormat } from "../formats/options.js";
 import { byField } from "../modifiers/filters.js";
 import { splitList } from "../rules/braces.js";
 import type { ConfigLayer } from "./layer.js";
-
-const FIELDS = ["category", "keyword"];
-const OPTIONS = [...FIELDS, "file", "roll", "format"];
+import { applyItem, FIELD_OPTIONS, parseItem, STRING_OPTIONS } from "./log-list.js";
 
 /** Makes the output of a string: a file if there is a path, else the console. */
 export type OpenOutput = (options: {
@@ -30,30 +28,6 @@ export interface StringSettings {
   readonly open: OpenOutput;
 }
 
-function addRule({ manager, levels }: ConfigLayer, item: string): void {
-  const [logs = "", word, ...rest] = item.split(/(?<!\\)=/).map((part) => part.trim());
-  if (rest.length > 0) fail(`${describe(item)} has more than one =.`);
-  if (word === "") fail(`${describe(item)} has no level after the =.`);
-  if (/(?<!\\)[\s"']/.test(logs.replace(/^-\s*/, "")))
-    fail(`${describe(item)} has a space or a quote in it. Put commas between logs.`);
-  if (/^(off|none|silent)$/i.test(item))
-    fail(`${describe(item)} is not a level. To turn all logs off, write -*.`);
-  if (word && OPTIONS.includes(logs) && !findLevel(levels, word))
-    fail(`Put a ";" before the option ${describe(item)}.`);
-  const bareLevel = findLevel(levels, item);
-  if (bareLevel) {
-    manager.manipulateLogs("*").setLevel(bareLevel);
-  } else if (item.startsWith("-")) {
-    if (word) fail(`${describe(item)} both disables logs and gives them a level.`);
-    manager.manipulateLogs(item.slice(1).trim()).disable();
-  } else {
-    manager
-      .manipulateLogs(logs)
-      .enable()
-      .setLevel(word ? (findLevel(levels, word) ?? word) : "trace");
-  }
-}
-
 function parseOptions(parts: string[]): Record<string, string | undefined> {
   const options: Record<string, string> = {};
   for (const [index, part] of parts.entries()) {
@@ -62,7 +36,8 @@ function parseOptions(parts: string[]): Record<string, string | undefined> {
     if (word === undefined)
       fail(`${describe(part)} is not key=value. Logs go before the first ";", with commas between.`);
     const key = word.trim().toLowerCase();
-    if (!OPTIONS.includes(key)) fail(`Unknown option ${describe(word.trim())}. ${suggest(key, OPTIONS)}`);
+    if (!STRING_OPTIONS.includes(key))
+      fail(`Unknown option ${describe(word.trim())}. ${suggest(key, STRING_OPTIONS)}`);
     if (options[key]) fail(`The option "${key}" is given twice.`);
     if (value.trim() === "") fail(`The option "${key}" has no value.`);
     options[key] = key === "format" ? findFormat([value, ...parts.slice(index + 1)].join(";")) : value.trim();
@@ -78,15 +53,16 @@ export function installString(layer: ConfigLayer, text: string, settings: String
   const parts = text.split(";");
   // With no logs to name, the first ";" may be left out.
   const [, key = "", value = ""] = /^\s*(\w+)\s*=([^,]*)/.exec(parts[0] as string) ?? [];
-  const startsWithOption = OPTIONS.includes(key.toLowerCase()) && !findLevel(layer.levels, value.trim());
+  const startsWithOption =
+    STRING_OPTIONS.includes(key.toLowerCase()) && !findLevel(layer.levels, value.trim());
   const items = splitList(startsWithOption ? "" : (parts.shift() as string));
   const options = parseOptions(parts);
   const { file: path, roll, format } = options;
-  const fields = FIELDS.filter((field) => options[field]);
+  const fields = FIELD_OPTIONS.filter((field) => options[field]);
   const output = path ? "file" : needsOutput && "console";
 
   layer.clear((_, name) => [...fields, output].some((declared) => name === prefix + declared));
-  for (const item of items) addRule(layer, item);
+  for (const item of items) applyItem(layer.manager, parseItem(layer.levels, item));
   for (const field of fields) {
     layer.define("filter", prefix + field, [options[field]], () => byField(field, options[field] as string));
     layer.manager.filter(prefix + field).connect("*");

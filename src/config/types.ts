@@ -52,6 +52,11 @@ export type TypeFactory<Options = Record<string, unknown>> = (
 export interface ConfigFunctions {
   /** Replaces the previous configuration, in one transaction, and ends startup. If it throws, nothing has changed. */
   configure(config: Config | string): void;
+  /**
+   * Applies a list such as `"db.*=debug,-db.pool"` above all other rules, until `ms` have passed or the returned
+   * function is called. What was there before then applies again, with any change made meanwhile.
+   */
+  override(list: string, options?: { ms?: number | undefined }): () => void;
   /** Adds a `type` for configurations to use. */
   defineType<Options = Record<string, unknown>>(name: string, factory: TypeFactory<Options>): void;
 }

@@ -47,13 +47,26 @@ export interface Inlet {
   sources?: WeakMap<object, () => void>;
   /** Sends an entry as if by its log. */
   accept(entry: Entry): void;
-  readonly failures: { failed(code: "OUTPUT_FAILED", subject: string, cause: unknown): void };
+  readonly failures: { failed(code: "OUTPUT_FAILED" | "OPEN_FAILED", subject: string, cause: unknown): void };
+}
+
+/** Changes that are meant to end. A list is the first part of a configuration string. */
+export interface Patches {
+  /** Applies a list above all other rules. Returns the function that ends that. */
+  override(list: string, options?: { ms?: number | undefined }): () => void;
+  /** Ends all overrides, and tells how many there were. */
+  endOverrides(): number;
+  /** Hands `output` the entries of the listed logs, whatever the rules say. Returns the function that ends that. */
+  tap(list: string, output: (entry: Entry) => void): () => void;
+  /** Writes to the log `patchlog`. */
+  note(msg: string, fields: Fields): void;
 }
 
 export interface Owner<Functions> {
   /** An older owner lacks the functions that came after it. */
   readonly manager: Functions;
   readonly engine: Inlet;
+  readonly patches?: Patches;
   /** Set if its ledgers have `isTakenBy`. */
   readonly tellsTakers?: boolean;
   /** The factories from `defineType`. */

@@ -34,8 +34,8 @@ export class LiveRoute implements Route {
   readonly resolved: ResolvedRoute;
   readonly #host: RouteHost;
 
-  constructor(resolved: ResolvedRoute, host: RouteHost) {
-    this.min = resolved.min;
+  constructor(resolved: ResolvedRoute, host: RouteHost, min = resolved.min) {
+    this.min = min;
     this.resolved = resolved;
     this.#host = host;
   }
@@ -57,32 +57,37 @@ export class LiveRoute implements Route {
     const layers = stack(fields, context.getStore()?.fields, bound, last);
     const site = typeof origin === "object" ? origin : undefined;
     const entry = new LayeredEntry(Date.now(), level, severity, log, msg, thread, site, layers, fields);
-    if (filters.length > 0 && !this.#passes(entry)) return;
+    if (filters.length > 0 && !this.passes(entry)) return;
     this.deliver(site || !this.resolved.site ? entry : this.#locate(plain(entry), origin));
   }
 
   /** Takes a plain entry: one with lazy arguments, or from another thread or an older copy of patchlog. */
   send(early: Entry, complete?: () => Entry, origin?: Origin): void {
     const entry = this.#inherit(early);
-    if (this.#passes(entry)) this.deliver(this.#locate(complete ? this.#inherit(complete()) : entry, origin));
+    if (this.passes(entry)) this.deliver(this.#locate(complete ? this.#inherit(complete()) : entry, origin));
   }
 
   /** Takes an entry from the startup cache. */
   replay({ entry, eager, trace }: Cached): void {
-    if (entry.severity < this.min || !this.#passes(this.#inherit(eager))) return;
+    if (entry.severity < this.min || !this.passes(this.#inherit(eager))) return;
     const site = trace && this.resolved.site ? parseSite(trace, this.#host.shortenPath) : undefined;
     this.deliver(this.#locate(this.#inherit(entry), site));
   }
 
-  /** Runs the modifiers, and offers the result to each target. */
+  /** Runs the modifiers, and offers the result to the targets. */
   deliver(original: Entry): void {
-    const { modifiers, targets, overlaps } = this.resolved;
+    const { modifiers } = this.resolved;
     const { failures, levels } = this.#host;
     let entry: Entry | undefined = original;
     for (const part of modifiers) {
       entry = runModifier(failures, part, part.run, entry, levels);
       if (!entry) return;
     }
+    this.offer(entry, original);
+  }
+
+  protected offer(entry: Entry, _original: Entry): void {
+    const { targets, overlaps } = this.resolved;
     if (overlaps) {
       this.#offerOnce(entry);
       return;
@@ -95,9 +100,9 @@ export class LiveRoute implements Route {
     return fields ? { ...entry, fields: mergeFields([fields, entry.fields]) } : entry;
   }
 
-  #passes(entry: Entry): boolean {
+  protected passes(entry: Entry, filters = this.resolved.filters): boolean {
     const writeNote = (note: Entry): void => this.#host.liveRoute(note.log).deliver(note);
-    return this.resolved.filters.every((part) => {
+    return filters.every((part) => {
       const input = takesLayers(part.run) ? entry : filterInputOf(entry);
       return runFilter(this.#host.failures, part, part.run, input, writeNote);
     });

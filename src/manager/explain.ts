@@ -5,7 +5,7 @@ import { resolveRoute, type Surroundings } from "./resolve.js";
 import type { Explanation, Reason } from "./types.js";
 import { fieldKeys, findRule, type Topic, type Wiring } from "./wiring.js";
 
-const SOURCES = ["code", "configuration", "PATCHLOG", "code"] as const;
+const SOURCES = ["code", "configuration", "PATCHLOG", "code", "override"] as const;
 
 /** Lines up rows of cells. */
 export function table(rows: readonly (readonly string[])[]): string {

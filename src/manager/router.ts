@@ -9,8 +9,11 @@ import { Failures } from "./failures.js";
 import { AppenderLedger } from "./ledger.js";
 import { addOutput, type OutputSet, Outputs, openOutputs } from "./outputs.js";
 import type { Platform } from "./platform.js";
+import type { ResolvedRoute } from "./resolve.js";
 import { gateOf, isSameRoute, resolveRoute } from "./resolve.js";
 import { Startup } from "./startup.js";
+import type { Tap } from "./taps.js";
+import { tappedRoute } from "./taps.js";
 import { Transactions } from "./transactions.js";
 import { type AppenderPart, asClosed, LAYER, type Layer, requirePart, type Wiring } from "./wiring.js";
 
@@ -36,6 +39,7 @@ export class Router implements RouteHost {
   readonly beforeReplay: (() => void)[] = [];
   /** Run by `shutdown`. */
   readonly onShutdown = new Set<() => void>();
+  readonly #taps = new Set<Tap>();
   readonly #routes = new Map<string, LiveRoute>();
   readonly #fallbackLedger: AppenderLedger;
   #latest: LiveRoute | undefined;
@@ -112,15 +116,28 @@ export class Router implements RouteHost {
     if (!route) {
       if (this.#routes.size >= MAX_REMEMBERED_ROUTES) this.#routes.clear();
       const resolved = resolveRoute(this.transactions.live, this, log);
-      // Logs are mostly wired like their neighbours. One route for them all stays in the processor's cache.
       route =
-        this.#latest && isSameRoute(this.#latest.resolved, resolved)
-          ? this.#latest
-          : new LiveRoute(resolved, this);
-      this.#latest = route;
+        (this.#taps.size > 0 && tappedRoute(this.transactions.live, resolved, this, this.#taps, log)) ||
+        this.#shared(resolved);
       this.#routes.set(log, route);
     }
     return route;
+  }
+
+  /** Logs are mostly wired like their neighbours. One route for them all stays in the processor's cache. */
+  #shared(resolved: ResolvedRoute): LiveRoute {
+    if (!this.#latest || !isSameRoute(this.#latest.resolved, resolved))
+      this.#latest = new LiveRoute(resolved, this);
+    return this.#latest;
+  }
+
+  /** Returns the function that removes it. */
+  addTap(tap: Tap): () => void {
+    this.#taps.add(tap);
+    this.invalidate();
+    return () => {
+      if (this.#taps.delete(tap)) this.invalidate();
+    };
   }
 
   get fallbackMin(): number {

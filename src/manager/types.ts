@@ -100,7 +100,7 @@ export interface Reason {
   /** The pattern of the deciding rule. Absent if no rule matches. */
   readonly pattern?: string;
   /** Where the deciding rule came from. */
-  readonly source?: "code" | "configuration" | "PATCHLOG";
+  readonly source?: "code" | "configuration" | "PATCHLOG" | "override";
   /** For a connected appender, the lowest level that it takes from this log. */
   readonly level?: Level;
 }

@@ -51,7 +51,7 @@ export type Part = AppenderPart | ModifierPart | FilterPart;
 export type PartOf<K extends Kind> = Extract<Part, { kind: K }>;
 
 /** Where rules come from. A later layer wins over an earlier one. */
-export const LAYER = { startup: 0, config: 1, environment: 2, running: 3 } as const;
+export const LAYER = { startup: 0, config: 1, environment: 2, running: 3, override: 4 } as const;
 export type Layer = (typeof LAYER)[keyof typeof LAYER];
 
 /**
@@ -70,7 +70,12 @@ export interface Wiring {
   readonly layers: readonly Partial<Record<Topic, RuleList<unknown>>>[];
 }
 
-export const EMPTY_WIRING: Wiring = { parts: [], connected: new Set(), erased: [], layers: [{}, {}, {}, {}] };
+export const EMPTY_WIRING: Wiring = {
+  parts: [],
+  connected: new Set(),
+  erased: [],
+  layers: [{}, {}, {}, {}, {}],
+};
 
 /** The lowest layer knows what holds without a rule. The others must keep every rule that may override. */
 function startList(layer: Layer, topic: Topic): RuleList<unknown> {

@@ -14,11 +14,11 @@ import { messageOf } from "../values/thrown.js";
 export function byField(key: string, values: string | readonly string[]): Filter {
   expect(typeof key === "string" && key, "The key of byField()", "a field name", key);
   const selects = parseSelection(values, failPattern);
-  return ({ fields }) => {
+  return takingLayers<Filter>(({ fields }) => {
     const value = Object.hasOwn(fields, key) ? (fields[key] ?? []) : [];
     const items = Array.isArray(value) ? value : [value];
     return items.length === 0 || selects(items.map(messageOf));
-  };
+  });
 }
 
 /** A filter that passes entries from the given threads. The main thread is 0. */

@@ -60,3 +60,8 @@ export const captureConsole: Manager["captureConsole"] = (name) => managerOf(own
 /** Takes the `debug` package's export, and makes each namespace the log of that name, at `debug`. Returns the undo function. */
 export const captureDebug: Manager["captureDebug"] = (createDebug) =>
   managerOf(owner).captureDebug(createDebug);
+/**
+ * Applies a list such as `"db.*=debug,-db.pool"` above all other rules, until `ms` have passed or the returned
+ * function is called. What was there before then applies again, with any change made meanwhile.
+ */
+export const override: Manager["override"] = (list, options) => managerOf(owner).override(list, options);

@@ -1,4 +1,5 @@
 // Creates the default manager on load, unless another copy of patchlog has done so.
+import { allowAttachTo } from "../attach/allow.js";
 import { nodePlatform } from "./node.js";
 import { type Manager, managerOf, NODE_CONFIG } from "./node-manager.js";
 import { sharedOwner } from "./shared.js";
@@ -8,6 +9,7 @@ const manager = managerOf(
   sharedOwner(nodePlatform, NODE_CONFIG, (owner) => {
     keepStartupLog(owner.router, process.env.PATCHLOG_STARTUP_LOG);
     owner.followVariable(() => process.env.PATCHLOG);
+    if (/^\s*(1|true|yes|on)\s*$/i.test(process.env.PATCHLOG_ATTACH ?? "")) allowAttachTo(owner, undefined);
   }),
 );
 
@@ -56,3 +58,10 @@ export const receiveFrom: Manager["receiveFrom"] = manager.receiveFrom;
 export const captureDebug: Manager["captureDebug"] = manager.captureDebug;
 /** Logs an uncaught error or unhandled rejection at `fatal`, and warnings at `warn`. Returns the undo function. */
 export const captureCrashes: Manager["captureCrashes"] = manager.captureCrashes;
+/**
+ * Applies a list such as `"db.*=debug,-db.pool"` above all other rules, until `ms` have passed or the returned
+ * function is called. What was there before then applies again, with any change made meanwhile.
+ */
+export const override: Manager["override"] = manager.override;
+/** Lets this user's `patchlog ps`, `tail`, `set` and `explain --pid` reach the process. Returns the function that closes the socket. */
+export const allowAttach: Manager["allowAttach"] = manager.allowAttach;

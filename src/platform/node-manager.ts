@@ -1,6 +1,8 @@
 import { toConsole } from "../appenders/console.js";
 import { toFile } from "../appenders/file/index.js";
 import type { FilePath } from "../appenders/file/path.js";
+import type { Attachable } from "../attach/allow.js";
+import { allowAttachTo } from "../attach/allow.js";
 import { type ConfigPlatform, configFunctions } from "../config/configure.js";
 import { type LoadOptions, loadConfig } from "../config/file/load.js";
 import { nodeTypes, resolvePath } from "../config/node-types.js";
@@ -19,7 +21,13 @@ import { nodePlatform } from "./node.js";
 import { coreOf } from "./shared.js";
 
 /** A set of logs with its own rules, and the functions that wire and run it. */
-export interface Manager extends CoreManager, ConfigFunctions, ConsoleCapture, DebugCapture, CrashCapture {
+export interface Manager
+  extends CoreManager,
+    ConfigFunctions,
+    ConsoleCapture,
+    DebugCapture,
+    CrashCapture,
+    Attachable {
   /** Like `configure`, from a YAML or JSON file. Relative paths in it start from the file's folder. */
   loadConfig(path: FilePath, options?: LoadOptions): Promise<void>;
   /** Sends the entries from a worker's or forked child's `toParent` through the rules. Returns the undo function. */
@@ -43,6 +51,7 @@ export const managerOf = (owner: AnyOwner): Manager => ({
   receiveFrom: (worker) => receiveFrom(owner.engine, worker),
   captureDebug: (createDebug) =>
     captureDebug(owner.engine.hub, createDebug, process.getBuiltinModule("node:util").format),
+  allowAttach: (options) => allowAttachTo(owner, options),
   captureCrashes: (name) => captureCrashes(owner.engine.hub, name),
   captureConsole(name) {
     const { format, inspect } = process.getBuiltinModule("node:util");

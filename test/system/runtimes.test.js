@@ -25,9 +25,21 @@ describe.each([
       env,
     }).done;
     expect(stdout).toMatch(
-      /routes loaded[\s\S]*request=2 status=404[\s\S]*caused by: TypeError[\s\S]*"msg":"connected"/,
+      /routes loaded[\s\S]*GET \/users\/1 200 +request_id=r1[\s\S]*query +request_id=r2[\s\S]*"msg":"connected"/,
     );
-    expect([stderr, code]).toEqual([expect.stringMatching(/^\S+ WARN {2}vendor\.mailer .*\n$/), 0]);
+    expect([stderr, code]).toEqual(["", 0]);
+  });
+
+  test("recovers a mapped buffer, or writes unbuffered", async () => {
+    const program = fileProgram({ buffer: { mapped: true } });
+    const project = createProject({
+      "package.json": "{}",
+      "killed.mjs": `${program} log.info("0"); log.info("1"); process.kill(process.pid, "SIGKILL");`,
+      "next.mjs": `${program} log.info("2");`,
+    });
+    for (const file of ["killed.mjs", "next.mjs"])
+      await launch(binary, [...flags, file], { cwd: project.dir, env }).done;
+    expect([allLines(project.dir), hiddenFiles(project.dir)]).toEqual([numbered(3), []]);
   });
 
   test("rotates, and keeps a buffer and the entries of exit handlers", async () => {

@@ -6,6 +6,7 @@ import { AT, BUFFER_HEADER, BUFFER_MAGIC, BUFFER_VERSION, noteWrite, writeAt } f
 import { findHolds, Hold } from "./holds.js";
 import { countWritten } from "./interrupted.js";
 import { LiveFile } from "./live-file.js";
+import { Markers } from "./markers.js";
 import { inodeAt } from "./open-file.js";
 import { Rotation } from "./rotation.js";
 
@@ -98,6 +99,8 @@ function recoverOne(log: string, path: string, recovery: Recovery): void {
     // Read anew: another process may have worked on it in between, and have given it back.
     if (fstatSync(hold.fd).size > 0) replay(log, hold, readFileSync(hold.path), path, recovery);
     hold.release();
+    // Listing the markers removes those that the dead have left.
+    attempt(() => new Markers(log).list());
   } catch (error) {
     hold.release(path);
     throw error;

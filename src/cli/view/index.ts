@@ -1,41 +1,33 @@
 import { resolve } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
-import { FD, surfaceOf } from "../../appenders/standard-streams.js";
-import { encoderFor } from "../../formats/format.js";
 import { EntryReader } from "../../reading/reader.js";
 import { complain } from "../print.js";
-import { fromArguments, parseOptions, UsageError } from "../usage.js";
+import { parseOptions, UsageError } from "../usage.js";
+import { DISPLAY_OPTIONS, openDisplay } from "./display.js";
 import { openInputs } from "./inputs.js";
 import { itemsOf } from "./items.js";
 import { type Item, isEntry, mergeByTime } from "./merge.js";
-import { Screen } from "./screen.js";
-import { parseFilters } from "./selection.js";
 
 const POLL_MS = 100;
 
 const OPTIONS = {
-  format: { type: "string" },
-  logs: { type: "string", multiple: true },
-  level: { type: "string" },
+  ...DISPLAY_OPTIONS,
   since: { type: "string" },
   until: { type: "string" },
-  where: { type: "string", multiple: true },
   follow: { type: "boolean", short: "f" },
 } as const;
 
 /** `patchlog view [files…]` */
 export async function view(args: string[]): Promise<void> {
   const { values, positionals } = parseOptions(args, OPTIONS);
-  const { format = "pretty", follow = false } = values;
-  const encoder = fromArguments(() => encoderFor(format, surfaceOf(FD.stdout)));
-  const isWanted = fromArguments(() => parseFilters(values));
+  const { follow = false } = values;
+  const { screen, isWanted, revives } = openDisplay(values);
   if (positionals.length === 0 && process.stdin.isTTY) throw new UsageError("Name a file, or pipe lines in.");
 
   if (follow && positionals.length > 1 && positionals.includes("-")) {
     throw new UsageError("--follow takes files or standard input, not both.");
   }
 
-  const screen = new Screen(encoder);
   let [sawEntry, sawOther, sawNoBreak] = [false, false, false];
   const show = (item: Item): void => {
     if (isEntry(item)) {
@@ -50,8 +42,7 @@ export async function view(args: string[]): Promise<void> {
 
   let inputs = openInputs(positionals.length > 0 ? positionals : ["-"], follow).map((input) => ({
     ...input,
-    // JSON shows an error as it was written.
-    reader: new EntryReader(format !== "json", resolve(input.name)),
+    reader: new EntryReader(revives, resolve(input.name)),
   }));
   while (inputs.length > 0) {
     for await (const items of mergeByTime(inputs.map((input) => itemsOf(input, input.reader)))) {

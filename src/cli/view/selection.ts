@@ -6,13 +6,12 @@ import { LEVELS } from "../../log/levels.js";
 import { hasSeverity } from "../../reading/levels.js";
 import type { ReadEntry } from "../../reading/record.js";
 import { parseSelection } from "../../rules/selection.js";
+import { parseDuration } from "../usage.js";
 import { parseWhere } from "./where.js";
 
-const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
-
 function parseTime(flag: string, text: string): number {
-  const [, amount, unit] = /^(\d+(?:\.\d+)?) ?([smhd])$/.exec(text) ?? [];
-  if (unit) return Date.now() - Number(amount) * (UNIT_MS[unit] as number);
+  const ago = parseDuration(text);
+  if (ago !== undefined) return Date.now() - ago;
   const [, date, clock = "00:00"] = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d.*))?$/.exec(text) ?? [];
   // Without a zone it is local time, like the times on the screen.
   const time = Date.parse(`${date}T${clock}`);

@@ -7,6 +7,7 @@ import { checkConfiguring } from "./copies/configuring.js";
 import { checkIntegrations } from "./copies/integrations.js";
 import { checkLifeCycle } from "./copies/life-cycle.js";
 import { checkLogs } from "./copies/logs.js";
+import { checkNewFeatures } from "./copies/new-features.js";
 import { checkParts } from "./copies/parts.js";
 import { checkStartup } from "./copies/startup.js";
 import { checkExports } from "./exports.js";
@@ -39,6 +40,7 @@ for (const release of RELEASES) {
         describe("configuring", () => checkConfiguring(pair));
         describe("parts", () => checkParts(pair));
         describe("integrations", () => checkIntegrations(pair));
+        describe("new features", () => checkNewFeatures(pair));
         describe("life cycle", () => checkLifeCycle(pair));
       });
       describe(`${first} as the parent of ${second}`, () => checkWorkers(pair));

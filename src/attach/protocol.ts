@@ -1,0 +1,60 @@
+// What the commands and a process say to each other: one line of JSON each way, and for a tail then the entries,
+// as JSON lines.
+
+import { checkInteger, checkOptions, expect, fail, LONGEST_TIMER } from "../checks/options.js";
+import { describe } from "../checks/wording.js";
+import type { AppenderStats } from "../manager/types.js";
+import { isRecord } from "../values/kinds.js";
+import { attempt } from "../values/thrown.js";
+
+export const PROTOCOL_VERSION = 1;
+export const MAX_REQUEST_BYTES = 64 * 1024;
+const MAX_NAMES = 100;
+
+/** A request can watch logs and change their levels, and nothing more. */
+export type AttachRequest =
+  | { readonly command: "ps" | "reset" }
+  | { readonly command: "tail"; readonly list: string }
+  | { readonly command: "set"; readonly list: string; readonly ms: number }
+  | { readonly command: "explain"; readonly names: readonly string[] };
+
+/** `error`, or what the command asked for. */
+export interface AttachAnswer {
+  readonly version: number;
+  readonly pid: number;
+  readonly thread: number;
+  readonly error?: string;
+  readonly title?: string;
+  readonly stats?: Record<string, AppenderStats>;
+  readonly ended?: number;
+  readonly explanations?: readonly string[];
+}
+
+const KEYS = { ps: [], reset: [], tail: ["list"], set: ["list", "ms"], explain: ["names"] };
+
+export const mismatch = (theirs: unknown, who: string): string =>
+  `${who} speaks version ${describe(theirs)} of the protocol, and this side version ${PROTOCOL_VERSION}. Use the patchlog command that is installed with the application.`;
+
+/** Throws a `PatchlogError` for anything but a valid request. */
+export function parseRequest(line: string): AttachRequest {
+  const given: unknown = attempt(() => JSON.parse(line));
+  if (!isRecord(given)) fail("A request is one line with a JSON object.");
+  const { version, command, ...rest } = given;
+  if (version !== PROTOCOL_VERSION) fail(mismatch(version, "The command"), "VERSION_MISMATCH");
+  expect(
+    typeof command === "string" && Object.hasOwn(KEYS, command),
+    "The command",
+    Object.keys(KEYS).join(", "),
+    command,
+  );
+  const keys: string[] = KEYS[command as keyof typeof KEYS];
+  const { list, ms, names } = checkOptions(`The request "${command}"`, rest, keys);
+  if (keys.includes("list")) expect(typeof list === "string", "The list", "text", list);
+  if (keys.includes("ms")) checkInteger("The time of an override, in ms,", ms, 1, LONGEST_TIMER);
+  if (keys.includes("names")) {
+    const isNames =
+      Array.isArray(names) && names.length <= MAX_NAMES && names.every((name) => typeof name === "string");
+    expect(isNames, "The names", `a list of up to ${MAX_NAMES} log names`, names);
+  }
+  return { command, ...rest } as AttachRequest;
+}

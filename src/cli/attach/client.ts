@@ -1,0 +1,100 @@
+// Finds this user's processes that allow attaching, and asks them.
+
+import { existsSync } from "node:fs";
+import { connect, type Socket } from "node:net";
+import { checkFolder, pidInName, removeDead, socketFolder, socketsIn } from "../../attach/folder.js";
+import type { AttachAnswer, AttachRequest } from "../../attach/protocol.js";
+import { mismatch, PROTOCOL_VERSION } from "../../attach/protocol.js";
+import { describe } from "../../checks/wording.js";
+import { attempt, codeOf, messageOf } from "../../values/thrown.js";
+import { complain } from "../print.js";
+import { UsageError } from "../usage.js";
+
+const PATIENCE_MS = 10_000;
+
+export interface Reply {
+  readonly answer: AttachAnswer;
+  /** What comes after the answer. */
+  readonly socket: Socket;
+}
+
+/** Nothing if the process is dead. */
+function ask(path: string, request: AttachRequest): Promise<Reply | undefined> {
+  return new Promise((resolve, reject) => {
+    const socket = connect(path).setTimeout(PATIENCE_MS);
+    let received = Buffer.alloc(0);
+    const take = (chunk: Buffer): void => {
+      received = Buffer.concat([received, chunk]);
+      const end = received.indexOf(0x0a);
+      if (end < 0) return;
+      socket
+        .off("data", take)
+        .setTimeout(0)
+        .pause()
+        .unshift(received.subarray(end + 1));
+      const answer = attempt(() => JSON.parse(received.toString("utf8", 0, end)) as AttachAnswer);
+      const problem =
+        answer?.version === PROTOCOL_VERSION ? answer.error : mismatch(answer?.version, "The process");
+      if (problem || request.command !== "tail") socket.destroy();
+      if (problem) reject(new Error(problem));
+      else resolve({ answer: answer as AttachAnswer, socket });
+    };
+    socket
+      .on("data", take)
+      .on("close", () => reject(new Error("It closed the connection without an answer.")));
+    socket.on("timeout", () =>
+      socket.destroy(
+        new Error(`It has not answered for ${PATIENCE_MS / 1000} s. Its event loop may be blocked.`),
+      ),
+    );
+    socket.on("error", (error) => {
+      if (codeOf(error) === "ECONNREFUSED") removeDead(path);
+      if (codeOf(error) === "ECONNREFUSED" || codeOf(error) === "ENOENT") resolve(undefined);
+      else reject(error);
+    });
+    socket.write(`${JSON.stringify({ version: PROTOCOL_VERSION, ...request })}\n`);
+  });
+}
+
+export const howToAllow = (): string =>
+  `Start it with PATCHLOG_ATTACH=1, or call allowAttach() in it. Run this as the same user, with the same PATCHLOG_ATTACH_DIR; this looked in ${socketFolder()}.`;
+
+export function parsePid(text: string | undefined): number | undefined {
+  if (text !== undefined && !/^[1-9]\d*$/.test(text))
+    throw new UsageError(`--pid takes a process id; got ${describe(text)}.`);
+  return text === undefined ? undefined : Number(text);
+}
+
+/** Asks every process, or the one with this pid. One that fails is reported, and the others go on. Nothing if there is none. */
+export async function askAll(pid: number | undefined, request: AttachRequest): Promise<Reply[] | undefined> {
+  const folder = socketFolder();
+  if (!existsSync(folder)) return undefined;
+  checkFolder(folder);
+  let failures = 0;
+  const askOne = async (path: string): Promise<Reply | undefined> => {
+    try {
+      // A socket with a name of the application's choosing has to be asked whose it is.
+      const isWanted =
+        pid === undefined || pid === (pidInName(path) ?? (await ask(path, { command: "ps" }))?.answer.pid);
+      return isWanted ? await ask(path, request) : undefined;
+    } catch (error) {
+      failures++;
+      process.exitCode = 1;
+      complain("patchlog", `${pidInName(path) ?? path}: ${messageOf(error)}`);
+      return undefined;
+    }
+  };
+  const replies = (await Promise.all(socketsIn(folder).map(askOne))).filter((reply) => reply !== undefined);
+  return replies.length + failures > 0 ? replies.sort((a, b) => a.answer.pid - b.answer.pid) : undefined;
+}
+
+/** Like `askAll`, but there must be a process. */
+export async function askSome(pid: number | undefined, request: AttachRequest): Promise<Reply[]> {
+  const replies = await askAll(pid, request);
+  if (replies) return replies;
+  throw new Error(`No process ${pid ? `with the pid ${pid} ` : ""}allows attaching. ${howToAllow()}`);
+}
+
+/** A process, or one of its threads. */
+export const processName = ({ pid, thread }: AttachAnswer): string =>
+  thread ? `${pid}/${thread}` : `${pid}`;

@@ -1,0 +1,71 @@
+// The list in a configuration string: `warn,db.*=debug,-db.pool`.
+
+import { checkLevel, expect, fail, failPattern } from "../checks/options.js";
+import { findLevel } from "../checks/spelling.js";
+import { describe } from "../checks/wording.js";
+import type { CoreManager } from "../manager/types.js";
+import { splitList } from "../rules/braces.js";
+import type { Pattern } from "../rules/pattern.js";
+import { parsePatterns } from "../rules/pattern.js";
+
+/** What one item says of some logs. */
+export interface ListItem {
+  readonly logs: string;
+  readonly enabled?: boolean;
+  readonly level?: string;
+}
+
+/** The keys of the options that may follow the list. */
+export const FIELD_OPTIONS = ["category", "keyword"];
+export const STRING_OPTIONS = [...FIELD_OPTIONS, "file", "roll", "format"];
+
+export function parseItem(levels: ReadonlyMap<string, number>, item: string): ListItem {
+  const [logs = "", word, ...rest] = item.split(/(?<!\\)=/).map((part) => part.trim());
+  if (rest.length > 0) fail(`${describe(item)} has more than one =.`);
+  if (word === "") fail(`${describe(item)} has no level after the =.`);
+  if (/(?<!\\)[\s"']/.test(logs.replace(/^-\s*/, "")))
+    fail(`${describe(item)} has a space or a quote in it. Put commas between logs.`);
+  if (/^(off|none|silent)$/i.test(item))
+    fail(`${describe(item)} is not a level. To turn all logs off, write -*.`);
+  if (word && STRING_OPTIONS.includes(logs) && !findLevel(levels, word))
+    fail(`Put a ";" before the option ${describe(item)}.`);
+  const bareLevel = findLevel(levels, item);
+  if (bareLevel) return { logs: "*", level: bareLevel };
+  if (!item.startsWith("-"))
+    return { logs, enabled: true, level: word ? (findLevel(levels, word) ?? word) : "trace" };
+  if (word) fail(`${describe(item)} both disables logs and gives them a level.`);
+  return { logs: item.slice(1).trim(), enabled: false };
+}
+
+export function applyItem(manager: CoreManager, { logs, enabled, level }: ListItem): void {
+  const selection = manager.manipulateLogs(logs);
+  if (enabled !== undefined) selection[enabled ? "enable" : "disable"]();
+  if (level !== undefined) selection.setLevel(level);
+}
+
+/** Such a list may come from outside the process, which must not be kept busy by it. */
+const MAX_PATTERNS = 1000;
+
+/** A list without options, with the patterns of each item. */
+export function parseList(
+  levels: ReadonlyMap<string, number>,
+  text: unknown,
+): (ListItem & { patterns: Pattern[] })[] {
+  expect(
+    typeof text === "string" && text.trim(),
+    "A list of logs",
+    'text such as "db.*=debug,-db.pool"',
+    text,
+  );
+  if (text.includes(";"))
+    fail(`${describe(text)} has options after a ";". Only logs and their levels can be given here.`);
+  let count = 0;
+  return splitList(text).map((written) => {
+    const item = parseItem(levels, written);
+    const patterns = parsePatterns(item.logs, failPattern);
+    if (item.level !== undefined) checkLevel(levels, item.level);
+    count += patterns.length;
+    if (count > MAX_PATTERNS) failPattern(`A list has at most ${MAX_PATTERNS} patterns.`);
+    return { ...item, patterns };
+  });
+}

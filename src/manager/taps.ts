@@ -1,0 +1,79 @@
+// A tap is a temporary appender that stands outside the wiring: it takes entries whatever the level and on/off
+// rules say, and makes no difference to the other appenders.
+
+import type { Entry } from "../contract/entry.js";
+import type { Modifier, Output } from "../contract/parts.js";
+import { traitsOf } from "../contract/parts.js";
+import { takesLayers } from "../log/layers.js";
+import type { RouteHost } from "./dispatch.js";
+import { LiveRoute, writeTo } from "./dispatch.js";
+import type { AppenderLedger } from "./ledger.js";
+import type { ResolvedRoute, Target } from "./resolve.js";
+import type { FilterPart, Wiring } from "./wiring.js";
+import { partsOf } from "./wiring.js";
+
+export interface Tap {
+  /** The lowest severity that it takes from a log. */
+  minFor(log: string): number;
+  readonly output: Output;
+  readonly ledger: AppenderLedger;
+}
+
+/** The own modifiers of every appender that the log's entries can reach. */
+function modifiersBehind(wiring: Wiring, { targets }: ResolvedRoute): Modifier[] {
+  const reached = new Set(targets.map(({ appender }) => appender));
+  // The set grows as it is walked.
+  for (const { otherwise, output } of reached) {
+    const names = [otherwise, ...(traitsOf(output)?.appenders ?? [])];
+    for (const part of [...partsOf(wiring, "appender"), ...wiring.erased])
+      if (names.includes(part.name)) reached.add(part);
+  }
+  const all = [...new Set([...reached].flatMap(({ modifiers }) => modifiers))];
+  // Redactors also go first, so that one appender's modifier cannot move a secret out of the reach of another's.
+  return reached.size > 1 ? [...all.filter(takesLayers), ...all] : all;
+}
+
+/** The route of a log that is being tapped. Other routes pay nothing for this. */
+class TappedRoute extends LiveRoute {
+  readonly #host: RouteHost;
+  readonly #taps: readonly Target[];
+  /** The built-in filters that keep no count, and so can judge more entries without changing their verdict on others. */
+  readonly #harmless: readonly FilterPart[];
+
+  constructor(resolved: ResolvedRoute, host: RouteHost, taps: readonly Target[]) {
+    super(resolved, host, Math.min(resolved.min, ...taps.map(({ min }) => min)));
+    this.#host = host;
+    this.#taps = taps;
+    this.#harmless = resolved.filters.filter(({ run }) => traitsOf(run) && !traitsOf(run)?.flush);
+  }
+
+  protected override passes(entry: Entry): boolean {
+    return super.passes(entry, entry.severity >= this.resolved.min ? this.resolved.filters : this.#harmless);
+  }
+
+  protected override offer(entry: Entry, original: Entry): void {
+    // By the level of the call: a modifier may have raised that of an entry that was made for the tap alone.
+    if (original.severity >= this.resolved.min) super.offer(entry, original);
+    for (const { appender, min } of this.#taps)
+      if (entry.severity >= min) writeTo(this.#host, appender, entry);
+  }
+}
+
+/** The route for a log that some of the taps take, and else nothing. */
+export function tappedRoute(
+  wiring: Wiring,
+  resolved: ResolvedRoute,
+  host: RouteHost,
+  taps: Iterable<Tap>,
+  log: string,
+): LiveRoute | undefined {
+  const targets = [...taps].flatMap(({ minFor, output, ledger }): Target[] => {
+    const min = minFor(log);
+    if (min === Infinity) return [];
+    const modifiers = modifiersBehind(wiring, resolved);
+    return [
+      { appender: { kind: "appender", name: "tail", output, ledger, modifiers }, min, otherwise: undefined },
+    ];
+  });
+  return targets.length > 0 ? new TappedRoute(resolved, host, targets) : undefined;
+}

@@ -72,17 +72,18 @@ const expression: Reader<RegExp> = (value, context) =>
 const textOrNumber: Reader<string> = (value, context) =>
   Number.isInteger(value) || typeof value === "boolean" ? String(value) : text(value, context);
 
-const BATCH = { entries: integer(1), ms: checked(checkMs) };
+// Functions, so that a bundle without `configure` can leave out all that they use.
+const batchKeys = () => ({ entries: integer(1), ms: checked(checkMs) });
 
-const HTTP = {
+const httpKeys = () => ({
   url: text,
   body: oneOf("ndjson", "otlp"),
   format,
   resource: mapping({}, [], anything),
   headers: mapping({}, [], textOrNumber),
   gzip: flag,
-  ...BATCH,
-};
+  ...batchKeys(),
+});
 
 /** The provider given to `logs.setGlobalLoggerProvider`, from where version 1 of OpenTelemetry's API keeps it. */
 function globalProvider(): unknown {
@@ -108,10 +109,10 @@ export const portableTypes = (toConsole: (options: ConsoleOptions) => Output): T
     ({ provider = globalProvider() }) => toOpenTelemetry(provider as never),
     ({ provider }) => provider === undefined || toOpenTelemetry(provider as never),
   ),
-  batch: builtIn("appender", { send: (value) => value, ...BATCH }, ["send"], ({ send, ...options }) =>
+  batch: builtIn("appender", { send: (value) => value, ...batchKeys() }, ["send"], ({ send, ...options }) =>
     toBatch(send as never, options),
   ),
-  http: builtIn("appender", HTTP, ["url"], (options) => toHttp(options as never)),
+  http: builtIn("appender", httpKeys(), ["url"], (options) => toHttp(options as never)),
   redact: builtIn("modifier", { keys: list(text), patterns: list(expression), defaults: flag }, [], redact),
   prefix: builtIn("modifier", { template: verbatim }, ["template"], ({ template }) => prefix(template)),
   truncate: builtIn("modifier", { length: integer(1) }, ["length"], ({ length }) => truncate(length)),

@@ -12,13 +12,13 @@ const formatName: Reader<string> = (value, context) => findFormat(verbatim(value
 const keys: Reader = (value, context) =>
   mapping({}, [], (key, inner) => (key === null ? null : text(key, inner)))(value, context);
 
-const withOptions = mapping(
+const withOptions = /* @__PURE__ */ mapping(
   {
     name: formatName,
     maxBytes: size,
     keys,
-    time: oneOf("iso", "epoch"),
-    level: oneOf("name", "upper", "number"),
+    time: /* @__PURE__ */ oneOf("iso", "epoch"),
+    level: /* @__PURE__ */ oneOf("name", "upper", "number"),
   },
   ["name"],
 );

@@ -20,7 +20,7 @@ export interface Surface {
 
 const NOWHERE: Surface = { isTerminal: () => false, wantsColour: () => false, isJournal: () => false };
 
-const prettyEncoder = memoize((json) => {
+const prettyEncoder = /* @__PURE__ */ memoize((json) => {
   const { colour, maxBytes } = JSON.parse(json) as { colour: boolean; maxBytes?: number };
   const render = createPretty(colour ? COLOURS : NO_COLOURS);
   const encode: Encode = (entry, out) => {

@@ -26,7 +26,7 @@ function renameRefused(_: string, value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [rename(key), item]));
 }
 
-const fieldsAsJson = stringsOf((entry, out) => writeProperties(out, entry.fields));
+const fieldsAsJson = /* @__PURE__ */ stringsOf((entry, out) => writeProperties(out, entry.fields));
 
 /** Each ten of ours is one of OpenTelemetry's ranges of four: `trace` is 1, `info` 9, `notice` 10 and `fatal` 21. */
 function severityNumber(severity: number): number {

@@ -14,6 +14,9 @@ import type { Palette } from "./palette.js";
 /** The longest object or list that stays on one line. */
 const INLINE_WIDTH = 72;
 
+/** A request's closing entry comes with every request, so its `http` stays on the line, where the message has said most of it. */
+const REQUEST_WIDTH = 400;
+
 /** Longer text goes below, where it cannot push other fields out of sight or over the size limit. */
 const INLINE_TEXT = 400;
 
@@ -64,10 +67,10 @@ export class Printer {
   }
 
   /** A field's value on one line, or nothing if it needs more. */
-  inline(value: unknown): string | undefined {
+  inline(value: unknown, width = INLINE_WIDTH): string | undefined {
     if (typeof value === "string")
       return value.length > INLINE_TEXT || isMultiline(value) ? undefined : word(value);
-    this.#columns = isObject(value) ? INLINE_WIDTH : Infinity;
+    this.#columns = isObject(value) ? width : Infinity;
     return this.#short(value);
   }
 
@@ -145,7 +148,7 @@ export class Printer {
     let text = "";
     for (const [key, value] of Object.entries(fields)) {
       if (value === undefined) continue;
-      const short = this.inline(value);
+      const short = this.inline(value, key === "http" ? REQUEST_WIDTH : INLINE_WIDTH);
       if (short === undefined) below[key] = value;
       else text += ` ${this.#palette.faint(`${word(key)}=`)}${short}`;
     }
@@ -155,7 +158,9 @@ export class Printer {
   #short(value: unknown): string | undefined {
     const { number, special, faint } = this.#palette;
     if (typeof value === "string")
-      return value.length > INLINE_WIDTH || isMultiline(value) ? undefined : this.#fit(quote(value));
+      return value.length > Math.max(INLINE_WIDTH, this.#columns) || isMultiline(value)
+        ? undefined
+        : this.#fit(quote(value));
     if (!isObject(value)) {
       const text = this.#fit(escapeControls(scalarText(value)));
       return text && (typeof value === "number" || typeof value === "bigint" ? number : special)(text);

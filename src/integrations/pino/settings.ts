@@ -34,7 +34,7 @@ export const NO_SETTINGS: PinoSettings = {
 };
 
 /** Frameworks pass the same paths for every request. */
-const hiderOf = memoize((json) => {
+const hiderOf = /* @__PURE__ */ memoize((json) => {
   const redactor = new Redactor(new SecretKeys(JSON.parse(json), false), []);
   return (fields: Fields): Fields => redactor.copy(fields, [], []) as Fields;
 });

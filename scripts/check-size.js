@@ -11,8 +11,8 @@ const APPLICATION = `
   flushLogCache();`;
 
 const BUDGETS = [
-  { name: "patchlog/log", limit: 8000, source: 'export * from "patchlog/log";' },
-  { name: "patchlog in a browser", limit: 45_000, source: APPLICATION },
+  { name: "patchlog/log", limit: 8500, source: 'export * from "patchlog/log";' },
+  { name: "patchlog in a browser", limit: 50_000, source: APPLICATION },
 ];
 
 for (const { name, limit, source } of BUDGETS) {

@@ -14,12 +14,13 @@ const HANDED_OUT =
 
 /**
  * Where these occur inside other types, they are replaced by today's. No two declarations of a unique symbol
- * are the same type, and error codes and a log's methods may grow. The last two are compared on their own.
+ * are the same type. Error codes, a log's methods and a rule's sources may grow, and are compared on their own.
  */
 const SHARED = [
   [/declare const STOP: unique symbol;/, `declare const STOP: typeof import("${TODAY}").STOP;`],
   [/\btype ErrorCode =/, `type ErrorCode = import("${TODAY}").ErrorCode; type ReleasedErrorCode =`],
   [/\binterface Log\b/, `type Log = import("${TODAY}").Log; interface ReleasedLog`],
+  [/\bsource\?: "code"[^;]*;/, `source?: import("${TODAY}").Reason["source"];`],
 ];
 const COMPARED_AS_RELEASED = ["ErrorCode", "Log"];
 
@@ -57,6 +58,12 @@ function comparisons({ name, isValue }) {
   const today = `today.${name}`;
   if (isValue) return [`${today} satisfies typeof ${old};`];
   const [from, to] = HANDED_OUT.includes(name) ? [today, old] : [old, today];
+  if (name === "Reason")
+    return [
+      `some<released.Reason["source"]>() satisfies today.Reason["source"];`,
+      `some<${today}>() satisfies ${old};`,
+      `some<keyof ${old}>() satisfies keyof ${today};`,
+    ];
   // An optional key that has gone does not keep a type from being assignable.
   return [`some<${from}>() satisfies ${to};`, `some<keyof ${old}>() satisfies keyof ${today};`];
 }

@@ -21,9 +21,12 @@ const blocks = PAGES.flatMap((page) =>
 );
 const ofKind = (...kinds) => blocks.filter(({ kind }) => kinds.includes(kind));
 
+const PACKAGES =
+  "fastify express hono debug pino pino-http koffi @types/node @types/express @types/debug".split(" ");
+
 function projectWith(files) {
   const project = createProject(files);
-  for (const name of ["fastify", "@types/node"]) project.link(name);
+  for (const name of PACKAGES) project.link(name);
   return project;
 }
 

@@ -6,7 +6,8 @@ import type { ReadEntry } from "./record.js";
 import { entryOf } from "./record.js";
 
 const LONG_INTEGER = /[:,[] ?-?\d{16,}[,}\]]/;
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+/** A string that never closes matches too, or it would be scanned again from each quote in it. */
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"?|-?\d[\d.eE+-]*/g;
 
 /** Quotes the integers that a double cannot hold, so that ids keep all their digits. */
 const keepDigits = (line: string): string =>

@@ -16,6 +16,8 @@ function matchAt(pattern: RegExp, text: string, at: number): string | undefined 
 function jsonAt(text: string, at: number): string | undefined {
   let end = at;
   while (end < text.length && text[end] !== " ") {
+    // No JSON has this outside a string. Read as the start of one, it would send every such word to the end of the text.
+    if (text[end] === '"' && text[end - 1] === "\\") return undefined;
     const length = text[end] === '"' ? matchAt(STRING, text, end)?.length : 1;
     if (!length) return undefined;
     end += length;

@@ -23,9 +23,23 @@ export function put(owner: object, key: string, value: unknown, enumerable = tru
 /** A one-level copy. A throwing getter spoils its own value only. */
 export const copyFields = (source: object): Fields => mergeFields([source]);
 
-/** `key`, with as many `_` in front as it takes to be new to `fields`. */
-export const freeKey = (fields: object, key: string): string =>
-  Object.hasOwn(fields, key) ? freeKey(fields, `_${key}`) : key;
+/** The last number that `freeKey` used for an object, so that no search starts over. */
+const lastNumbers = new WeakMap<object, number>();
+
+/** A key that is new to `fields`: `key` with up to four `_` in front, or else with a number, as in `_5_key`. */
+export function freeKey(fields: object, key: string): string {
+  let free = key;
+  for (let marks = 0; Object.hasOwn(fields, free); marks++) {
+    if (marks < 4) {
+      free = `_${free}`;
+    } else {
+      const number = (lastNumbers.get(fields) ?? 4) + 1;
+      lastNumbers.set(fields, number);
+      free = `_${number}_${key}`;
+    }
+  }
+  return free;
+}
 
 /** Whether a key and its value are left out: a `toJSON` method must not run a second time on a copy. */
 export const isMethod = (key: string, value: unknown): boolean =>

@@ -178,3 +178,33 @@ test("lines may end in a carriage return alone, and no-break spaces get a warnin
   expect(parseLines((await view(written("text").replaceAll("\n", "\r"))).stdout)).toEqual(EXPECTED);
   expect((await view(written("text").replace(" ", "\u00a0"))).stderr).toContain("no-break spaces");
 });
+
+describe("long lines", () => {
+  const COUNT = 20_000;
+  const START = "2026-01-02T03:04:05.678Z INFO  app m";
+
+  test.each([
+    ["JSON", `{"level":30,"msg":"m"${',"a":1'.repeat(COUNT)}}`],
+    ["logfmt", `level=info msg=m${" a=1".repeat(COUNT)}`],
+    ["text", START + " a=1".repeat(COUNT)],
+    ["blocks of text", START + "\n    a:\n        1".repeat(COUNT)],
+  ])("a key that is repeated in %s keeps every value, under short keys", (_, text) => {
+    const keys = Object.keys(read(text)[0]).filter((key) => key.endsWith("a"));
+    expect(keys.slice(0, 7)).toEqual(["a", "_a", "__a", "___a", "____a", "_5_a", "_6_a"]);
+    expect([keys.length, keys.at(-1)]).toEqual([COUNT, `_${COUNT - 1}_a`]);
+  });
+
+  test("a numbered key does not replace a field of that name", () => {
+    expect(read(`${START} _5_a=mine${" a=1".repeat(6)}`)).toMatchObject([{ _5_a: "mine", _6_a: 1 }]);
+  });
+
+  test.each(['a=[\\" ', 'a=[\\""" '])("words like %s are part of the message", (word) => {
+    const words = word.repeat(COUNT);
+    expect(read(`${START} ${words}b=[c:\\d]`)).toMatchObject([{ msg: `m ${words.trim()}`, b: "[c:\\d]" }]);
+  });
+
+  test("JSON that is cut within a string is passed through", () => {
+    const line = `{"id":12345678901234567890,"msg":"${'\\"'.repeat(COUNT * 10)}`;
+    expect(read(line)).toEqual([line]);
+  });
+});

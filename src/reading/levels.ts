@@ -30,6 +30,9 @@ export function levelOf(given: string | number, isForeign = false): Pick<Entry, 
   return { level, severity: LEVELS.get(level) ?? (Number(level) || INFO) };
 }
 
+/** The severity of a level's word, if it is one that loggers are known to use. */
+export const severityOfWord = (word: string): number | undefined => LEVELS.get(FOREIGN.get(word) ?? word);
+
 /** The built-in levels and numbered ones have a severity. Of others, only the writer knew it. */
 export const hasSeverity = ({ level }: Entry): boolean => LEVELS.has(level) || Number.isFinite(Number(level));
 

@@ -8,6 +8,7 @@ import { put } from "../values/fields.js";
 import { isObject, isRecord } from "../values/kinds.js";
 import { MAX_DEPTH } from "../values/limits.js";
 import { levelOf, timeOf } from "./levels.js";
+import { gatherError, isBareEntry, isLikeWinston, winstonTimeKey } from "./winston.js";
 
 /** An entry that was read, with the members of its line under the keys that they had there. */
 export interface ReadEntry extends Entry {
@@ -25,6 +26,8 @@ const isLevel = (value: unknown): value is string | number =>
 
 const firstText = (record: Fields, keys: readonly string[]): string | undefined =>
   keys.find((key) => typeof record[key] === "string");
+
+const timeKeyOf = (record: Fields): string => ("time" in record ? "time" : "timestamp");
 
 /** Takes the parts that a shape moved out of `holder`, and gives them under their own names. */
 function takeBack(holder: Fields, moves: Readonly<Record<string, Move>>): Fields {
@@ -78,15 +81,20 @@ export function entryOf(record: Fields, line: string, otherTime: number | undefi
   const isPino = typeof record.level === "number";
   const platform = isPino ? undefined : platformOf(record, line);
   const levelKey = platform ? platform.main[1] : "level";
-  const timeKey = platform ? platform.main[0] : "time" in record ? "time" : "timestamp";
-  const messageKey = platform ? firstText(record, [platform.main[2]]) : firstText(record, ["msg", "message"]);
+  const isWinston = !platform && isLikeWinston(record);
+  const timeKey = platform ? platform.main[0] : isWinston ? winstonTimeKey(record) : timeKeyOf(record);
+  const messageKey = firstText(
+    record,
+    platform ? [platform.main[2]] : isWinston ? ["message"] : ["msg", "message"],
+  );
   const logKey = platform
     ? firstText(record, [platform.main[3]])
     : firstText(record, ["logger", "name", "label"]);
   const given = record[levelKey];
-  const ownTime = timeOf(record[timeKey]);
+  const ownTime = timeOf(timeKey && record[timeKey]);
   const hasTime = !Number.isNaN(ownTime);
-  if (!isLevel(given) || (!hasTime && messageKey === undefined)) return undefined;
+  const isBare = !hasTime && messageKey === undefined;
+  if (!isLevel(given) || (isBare && !isBareEntry(record))) return undefined;
 
   const { thread, site } = record;
   const [hasThread, hasSite] = [Number.isSafeInteger(thread), isSite(site)];
@@ -101,13 +109,9 @@ export function entryOf(record: Fields, line: string, otherTime: number | undefi
   }
   const msg = messageKey ? (record[messageKey] as string) : "";
   if (platform) undoMoves(fields, platform);
-  // winston puts an error's stack beside the message.
-  if (messageKey === "message" && typeof fields.stack === "string" && fields.err === undefined) {
-    const [, name = "Error", message = msg] = /^(\w+): (.*)/.exec(fields.stack) ?? [];
-    fields.err = { name, message, stack: fields.stack };
-    delete fields.stack;
-  }
-  const { level, severity } = levelOf(given, messageKey === "message" && platform !== PLATFORMS.ecs);
+  const isForeign = isWinston || messageKey === "message";
+  if (isForeign) gatherError(fields, msg);
+  const { level, severity } = levelOf(given, platform !== PLATFORMS.ecs && (isForeign || isBare));
   return {
     time: hasTime ? ownTime : (otherTime ?? Date.now()),
     level,

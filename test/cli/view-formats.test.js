@@ -75,6 +75,46 @@ test("winston's JSON, with its levels, labels and errors", async () => {
   ]);
 });
 
+describe.each([
+  ["sorted", winston.format.json()],
+  ["unsorted", winston.format.json({ deterministic: false })],
+  ["timed", winston.format.combine(winston.format.timestamp(), winston.format.json())],
+])("winston's %s JSON", (_, format) => {
+  test.each([
+    ["error", [{ message: { a: 1 } }], { level: "error", msg: "", fields: { message: { a: 1 } } }],
+    ["error", [new Error("x")], { level: "error", msg: "", fields: {} }],
+    ["error", [Object.assign(new Error("x"), { code: 1 })], { level: "error", msg: "", fields: { code: 1 } }],
+    ["warn", [{ code: 5 }], { level: "warn", msg: "", fields: { message: { code: 5 } } }],
+    ["verbose", [5], { level: "debug", msg: "", fields: { message: 5 } }],
+    ["info", ["took", { time: 250 }], { level: "info", msg: "took", fields: { time: 250 } }],
+    ["info", ["up", { stack: "prod-eu" }], { level: "info", msg: "up", fields: { stack: "prod-eu" } }],
+    ["info", ["real", { msg: "other" }], { level: "info", msg: "real", fields: { msg: "other" } }],
+  ])("of %s(%j)", async (method, args, expected) => {
+    const [reader, found] = [new EntryReader(true, "app.log"), []];
+    const stream = new Writable({ write: (line, _, done) => done(reader.push(`${line}`.trim(), found)) });
+    const transports = [new winston.transports.Stream({ stream })];
+    const logger = winston.createLogger({ level: "silly", format, transports });
+    logger[method](...args.map((arg) => (arg.constructor === Object ? { ...arg } : arg)));
+    await new Promise((resolve) => logger.on("finish", resolve).end());
+    const [{ level, msg, fields, time }] = found;
+    expect({ level, msg, fields }).toEqual(expected);
+    expect(time).toBeGreaterThan(Date.UTC(2020));
+  });
+});
+
+test("other loggers' `msg` and `time` win over fields named as winston's members", () => {
+  const entry = entryOf({ message: "field", timestamp: "2020-01-01T00:00:00Z" });
+  const lines = ["json", "logfmt", "pino"].map((format) => createFormatter(format)(entry));
+  lines.push(`{"level":"info","message":"field","msg":"hi","time":${TIME}}\n`);
+  for (const line of lines)
+    expect(read(line)).toMatchObject([{ msg: "hi", message: "field", time: new Date(TIME).toISOString() }]);
+});
+
+test.each(['{"level":3,"name":"cave"}', '{"level":"high","message":{}}', '{"level":"debug","port":80}'])(
+  "%s is no entry",
+  (line) => expect(read(line)).toEqual([line]),
+);
+
 const STAMP = "2026-01-02T03:04:09.123456789Z";
 const halves = (line) => [line.slice(0, 9), line.slice(9)];
 

@@ -1,0 +1,46 @@
+// winston mixes the caller's fields with its own members, and writes as `message` whatever it was given.
+import type { Fields } from "../contract/entry.js";
+import { WARN } from "../log/levels.js";
+import { severityOfWord, timeOf } from "./levels.js";
+
+/** As epoch seconds this is in 2001. A smaller number is a field, such as a duration. */
+const MIN_EPOCH = 1e9;
+const STACK = /^\w*Error(?::|$)|\n[ \t]+at /;
+
+const isMoment = (value: unknown): boolean =>
+  !Number.isNaN(timeOf(value)) && (typeof value === "string" || (value as number) >= MIN_EPOCH);
+
+/** winston's own is `timestamp`. Other loggers that write `message` have `time`. */
+export const winstonTimeKey = (record: Fields): string | undefined =>
+  isMoment(record.timestamp) ? "timestamp" : isMoment(record.time) ? "time" : undefined;
+
+/** Whether `message` is the message of a line, and any `msg` only a field. */
+export function isLikeWinston(record: Fields): boolean {
+  if (typeof record.level !== "string" || record.message === undefined) return false;
+  if (typeof record.msg !== "string") return true;
+  if (winstonTimeKey(record) === "time") return false;
+  // winston sorts its keys, or else puts the caller's first. Loggers that write `msg` put it after `level`.
+  const keys = Object.keys(record);
+  return (
+    keys.indexOf("msg") < keys.indexOf("level") || keys.every((key, index) => (keys[index - 1] ?? "") <= key)
+  );
+}
+
+/**
+ * Whether a line without a time or a text is an entry all the same. Of an error, winston by default writes only the
+ * level and the enumerable properties. Other members beside a lower level are more likely settings.
+ */
+export function isBareEntry(record: Fields): boolean {
+  const severity = typeof record.level === "string" ? severityOfWord(record.level) : undefined;
+  if (severity === undefined) return false;
+  return record.message !== undefined || severity >= WARN || Object.keys(record).length === 1;
+}
+
+/** Makes `err` of the stack that winston puts beside an error's message. */
+export function gatherError(fields: Fields, msg: string): void {
+  const { stack } = fields;
+  if (typeof stack !== "string" || fields.err !== undefined || !STACK.test(stack)) return;
+  const [, name = "Error", message = msg] = /^(\w+): (.*)/.exec(stack) ?? [];
+  fields.err = { name, message, stack };
+  delete fields.stack;
+}

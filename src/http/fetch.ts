@@ -97,7 +97,7 @@ export function logFetch<Request extends FetchRequest, Rest extends unknown[], R
         end(undefined);
         return response;
       }
-      const watcher = { run: request.run, end, fail: (error: unknown) => request.fail(error) };
+      const watcher = { run: request.run, end, fail: (error: unknown) => request.fail(error, true) };
       const { body } = response;
       const isWatched = body && method !== "HEAD";
       const content = isWatched ? await watchBody(body, watcher) : body;
@@ -111,7 +111,7 @@ export function logFetch<Request extends FetchRequest, Rest extends unknown[], R
       return (await request.run(answer)) as Awaited<Result>;
     } catch (error) {
       status = 500;
-      request.fail(error);
+      request.fail(error, false);
       end(undefined);
       throw error;
     }

@@ -2,6 +2,7 @@
 
 import { checkFunction } from "../checks/options.js";
 import { atExit } from "../process/exit.js";
+import { type ExpressRequest, routeOf, watchExpress } from "./express.js";
 import type { Ending, RequestLogOptions } from "./request-log.js";
 import { CLIENT_LEFT, checkSettings, RequestLog } from "./request-log.js";
 
@@ -28,37 +29,20 @@ export interface NodeResponse extends Emitter {
 /** What Express and HTTP/2 add. */
 interface Extras {
   readonly originalUrl?: string;
-  readonly baseUrl?: string;
-  readonly route?: { path: unknown };
   readonly ip?: string;
-  readonly app?: { use?(handler: unknown): unknown };
   readonly stream?: { aborted: boolean; rstCode?: number };
   readonly closed?: boolean;
 }
 
 const LOGGED = Symbol("patchlog");
 
-type Logged = NodeRequest & Extras & { [LOGGED]?: { fail(error: unknown): void } };
-
-const watchedApps = new WeakSet<object>();
-
-/** Express catches what a handler throws, and shows it only to error handlers. So one is added after all others. */
-function watchErrors(app: Extras["app"]): void {
-  if (typeof app !== "function" || watchedApps.has(app)) return;
-  watchedApps.add(app);
-  (app as NonNullable<Extras["app"]>).use?.(
-    (error: unknown, req: Logged, _res: unknown, next: (error: unknown) => void) => {
-      req[LOGGED]?.fail(error);
-      next(error);
-    },
-  );
-}
+type Logged = NodeRequest & Extras & ExpressRequest & { [LOGGED]?: true };
 
 function endingOf(req: Logged, res: NodeResponse, aborted: boolean, unanswered: number): Ending {
   const length = Number(res.getHeader("content-length") ?? Number.NaN);
   return {
     status: res.headersSent ? res.statusCode : unanswered,
-    route: req.route && (req.baseUrl ?? "") + String(req.route.path),
+    route: routeOf(req),
     bytes: aborted || req.method === "HEAD" || Number.isNaN(length) ? undefined : length,
     aborted,
   };
@@ -83,8 +67,8 @@ export function logRequests<Request extends NodeRequest = NodeRequest>(
       ip: req.ip ?? socket.remoteAddress,
       header: (name) => headers[name],
     });
-    req[LOGGED] = request;
-    watchErrors(req.app);
+    req[LOGGED] = true;
+    watchExpress(req, (error) => request.fail(error, res.headersSent));
     if (!res.headersSent) res.setHeader(settings.header, request.id);
     let cancelExit: (() => void) | undefined;
 
@@ -108,7 +92,7 @@ export function logRequests<Request extends NodeRequest = NodeRequest>(
     if (res.closed) request.end(endingOf(req, res, true, CLIENT_LEFT));
 
     const fail = (error: unknown): never => {
-      request.fail(error);
+      request.fail(error, res.headersSent);
       // Unless something catches it, the process ends before the response does.
       cancelExit = atExit(() => request.end(endingOf(req, res, false, 500)));
       throw error;

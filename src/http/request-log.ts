@@ -98,6 +98,7 @@ export class RequestLog<Request> {
   readonly #skipped: boolean;
   readonly #state: NonNullable<RequestContext["request"]> = { fields: undefined, ended: false };
   #failure: { err: unknown } | undefined;
+  #broken = false;
 
   constructor(settings: RequestSettings<Request>, request: Request, { method, url, ip, header }: Arrival) {
     const [given, parent] = [header(settings.header), header("traceparent")];
@@ -120,9 +121,11 @@ export class RequestLog<Request> {
     this.#skipped = attempt(() => settings.skip?.(request)) ?? false;
   }
 
-  /** Notes what the handler threw. */
-  fail(err: unknown): void {
-    this.#failure ??= { err };
+  /** Notes what a handler threw, and whether the answer had begun. The first error counts, unless a later one breaks the answer. */
+  fail(err: unknown, isAnswering: boolean): void {
+    if (this.#failure && (this.#broken || !isAnswering || this.#failure.err === err)) return;
+    this.#failure = { err };
+    this.#broken = isAnswering;
   }
 
   /** Writes the closing entry, unless that has been done. */
@@ -148,7 +151,7 @@ export class RequestLog<Request> {
 
   #levelFor(status: number, aborted = false): Level {
     // A handler that fails after it has begun to answer leaves a status that says nothing of that.
-    const failed = status >= 500 || (this.#failure !== undefined && (status < 400 || aborted));
+    const failed = status >= 500 || this.#broken;
     if (aborted || (failed && status < 500)) return failed ? "error" : "warn";
     return attempt(() => this.#settings.level?.(status)) ?? (failed ? "error" : "info");
   }

@@ -144,6 +144,63 @@ describe.each(Object.entries(SERVERS))("%s", (name, create) => {
   });
 });
 
+describe("Express's errors", () => {
+  const boom = () => {
+    throw new Error("boom");
+  };
+  const answer = (status) => (error, _req, res, _next) => res.status(status).send(error.message);
+  const orders = () => express.Router().get("/:id", boom);
+
+  async function setUp() {
+    const { log, out } = wiredManager();
+    const app = express().set("env", "test").use(logRequests({ log }));
+    const url = await serve(http.createServer(app));
+    async function get(path) {
+      const count = out.entries.length;
+      await fetch(url + path)
+        .then((response) => response.text())
+        .catch(() => {});
+      const { level, fields } = await vi.waitUntil(() => out.entries[count], { timeout: 30_000 });
+      return [level, fields.http.status, fields.http.route, fields.err?.message];
+    }
+    return { app, get };
+  }
+
+  test.each([
+    ["no handler", (app) => app.use("/orders", orders())],
+    ["the app's handler", (app) => app.use("/orders", orders()).use(answer(500))],
+    ["a router's handler", (app) => app.use("/orders", orders().use(answer(500)))],
+    ["a route's handler", (app) => app.get("/orders/:id", boom, answer(500))],
+    ["a mounted app's handler", (app) => app.use("/orders", express().use(orders(), answer(500)))],
+  ])("are on the entry with the whole route, with %s", async (_, build) => {
+    const [early, late] = [await setUp(), await setUp()];
+    await late.get("/");
+    for (const { app, get } of [early, late]) {
+      build(app);
+      expect(await get("/orders/7")).toEqual(["error", 500, "/orders/:id", "boom"]);
+    }
+  });
+
+  test.each([200, 302, 404])("leave the level alone when answered with %i", async (status) => {
+    const { app, get } = await setUp();
+    app.use("/orders", orders(), answer(status));
+    expect(await get("/orders/7")).toEqual(["info", status, "/orders/:id", "boom"]);
+  });
+
+  test("give an error once the answer has begun", async () => {
+    const { app, get } = await setUp();
+    app.get("/", (_, res) => res.write("a") && boom()).use((_error, _req, res, _next) => res.end());
+    expect(await get("/")).toEqual(["error", 200, "/", "boom"]);
+  });
+
+  test("do not include next('route'), and handlers still have req.route", async () => {
+    const { app, get } = await setUp();
+    app.get("/:a", (_req, _res, next) => next("route"));
+    app.get("/:b", (req, res) => res.sendStatus(req.route.path === "/:b" ? 200 : 400));
+    expect(await get("/7")).toEqual(["info", 200, "/:b", undefined]);
+  });
+});
+
 test.each([
   ["http", http],
   ["http2", http2],

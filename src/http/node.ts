@@ -32,11 +32,34 @@ interface Extras {
   readonly ip?: string;
   readonly stream?: { aborted: boolean; rstCode?: number };
   readonly closed?: boolean;
+  readonly socket?: unknown;
 }
 
 const LOGGED = Symbol("patchlog");
 
 type Logged = NodeRequest & Extras & ExpressRequest & { [LOGGED]?: true };
+
+interface Connection {
+  once?(event: "close", listener: () => void): unknown;
+}
+
+const queues = new WeakMap<Connection, Set<() => void>>();
+
+/** Calls `leave` when the connection closes, with one listener for all its requests. Returns a way to cancel that. */
+function onClose(connection: Connection, leave: () => void): () => void {
+  const queue = queues.get(connection) ?? new Set();
+  if (!queues.has(connection)) {
+    queues.set(connection, queue);
+    connection.once?.("close", callAll.bind(undefined, queue));
+  }
+  queue.add(leave);
+  return () => queue.delete(leave);
+}
+
+/** Apart from `onClose`, as a closure there would keep the connection's first request alive. */
+function callAll(queue: Set<() => void>): void {
+  for (const leave of queue) leave();
+}
 
 function endingOf(req: Logged, res: NodeResponse, aborted: boolean, unanswered: number): Ending {
   const length = Number(res.getHeader("content-length") ?? Number.NaN);
@@ -71,6 +94,7 @@ export function logRequests<Request extends NodeRequest = NodeRequest>(
     watchExpress(req, (error) => request.fail(error, res.headersSent));
     if (!res.headersSent) res.setHeader(settings.header, request.id);
     let cancelExit: (() => void) | undefined;
+    let cancelClose: (() => void) | undefined;
 
     // A listener has the context of whoever emits, which for these is the connection.
     const [emitOnRequest, emitOnResponse] = [req.emit, res.emit];
@@ -86,10 +110,21 @@ export function logRequests<Request extends NodeRequest = NodeRequest>(
         return request.run(() => emitOnResponse.apply(res, args));
       } finally {
         cancelExit?.();
+        cancelClose?.();
         request.end(endingOf(req, res, aborted, CLIENT_LEFT));
       }
     };
-    if (res.closed) request.end(endingOf(req, res, true, CLIENT_LEFT));
+    // A pipelined response has no socket until its turn comes, and until then no event tells it that the client left.
+    const isQueued = res.socket === null;
+    if (res.closed || (isQueued && socket.destroyed)) {
+      request.end(endingOf(req, res, true, CLIENT_LEFT));
+    } else if (isQueued) {
+      cancelClose = onClose(socket as Connection, () => {
+        if (res.socket) return;
+        cancelExit?.();
+        request.end(endingOf(req, res, true, CLIENT_LEFT));
+      });
+    }
 
     const fail = (error: unknown): never => {
       request.fail(error, res.headersSent);

@@ -28,6 +28,8 @@ export interface Arrival {
   readonly method: string;
   readonly url: string;
   readonly ip?: string | undefined;
+  /** Stands for the request in its context, which must not keep the request itself. */
+  readonly mark?: symbol;
   header(name: string): unknown;
 }
 
@@ -48,8 +50,12 @@ const TRACEPARENT =
 
 /** All that the context holds of a request, since timers and pooled connections can keep a context for long. */
 interface RequestContext extends Context {
-  readonly request?: { fields: Fields | undefined; ended: boolean };
+  readonly request?: { fields: Fields | undefined; ended: boolean; readonly mark: symbol | undefined };
 }
+
+/** The mark of the request that the calling code is part of. */
+export const currentMark = (): symbol | undefined =>
+  (sharedHub().context.getStore() as RequestContext | undefined)?.request?.mark;
 
 /** Puts fields on the closing entry of the request that the calling code is part of. Outside a request it does nothing. */
 export function addRequestFields(fields: object): void {
@@ -96,11 +102,16 @@ export class RequestLog<Request> {
   readonly #arrival: { method: string; path: string; userAgent: unknown; ip: string | undefined };
   readonly #began = performance.now();
   readonly #skipped: boolean;
-  readonly #state: NonNullable<RequestContext["request"]> = { fields: undefined, ended: false };
+  readonly #state: NonNullable<RequestContext["request"]>;
   #failure: { err: unknown } | undefined;
   #broken = false;
 
-  constructor(settings: RequestSettings<Request>, request: Request, { method, url, ip, header }: Arrival) {
+  constructor(
+    settings: RequestSettings<Request>,
+    request: Request,
+    { method, url, ip, mark, header }: Arrival,
+  ) {
+    this.#state = { fields: undefined, ended: false, mark };
     const [given, parent] = [header(settings.header), header("traceparent")];
     this.id = typeof given === "string" && ID.test(given) ? given : crypto.randomUUID();
     const trace = typeof parent === "string" && TRACEPARENT.exec(parent)?.[1];

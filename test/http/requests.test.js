@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import http from "node:http";
 import http2 from "node:http2";
+import net from "node:net";
 import { setTimeout as delay } from "node:timers/promises";
 import { createAdaptorServer } from "@hono/node-server";
 import express from "express";
@@ -237,6 +238,40 @@ test.each([
     "info finish r1",
     "info POST / 200 r1",
   ]);
+});
+
+test("pipelined requests whose client leaves get an entry each, with one listener for them all", async () => {
+  const { log, out } = wiredManager();
+  const [middleware, listeners] = [logRequests({ log }), []];
+  const url = await serve(
+    http.createServer((req, res) =>
+      middleware(req, res, () => listeners.push(req.socket.listenerCount("close"))),
+    ),
+  );
+  const paths = Array.from({ length: 20 }, (_, n) => `/${n}`);
+  const client = net.connect(new URL(url).port, "127.0.0.1");
+  client.write(paths.map((path) => `GET ${path} HTTP/1.1\r\nHost: a\r\n\r\n`).join(""));
+  await vi.waitUntil(() => listeners.length === 20, { timeout: 30_000 });
+  client.destroy();
+  await vi.waitUntil(() => out.entries.length >= 20, { timeout: 30_000 });
+  expect(out.entries.map(({ level, msg }) => `${level} ${msg}`).sort()).toEqual(
+    paths.map((path) => `warn GET ${path} 499`).sort(),
+  );
+  expect(listeners.at(-1)).toBe(listeners[1]);
+});
+
+test("logFetch within logFetch logs a request once for each call, and a handler's own request apart", async () => {
+  const { log, out } = wiredManager();
+  const inner = logFetch(
+    ({ url }) => (url.endsWith("/a") ? inner(new Request("http://shop.invalid/b")) : new Response("b")),
+    { log },
+  );
+  const [outer, request] = [logFetch(inner, { log }), new Request("http://shop.invalid/a")];
+  const responses = await Promise.all([outer(request), outer(request)]);
+  expect(out.messages().sort()).toEqual(["GET /a 200", "GET /a 200", "GET /b 200", "GET /b 200"]);
+  expect(
+    out.entries.filter(({ msg }) => msg === "GET /a 200").map(({ fields }) => fields.request_id),
+  ).toEqual(responses.map(({ headers }) => headers.get("x-request-id")));
 });
 
 const SERVICE = `import http from "node:http"; import { addRequestFields, logRequests } from "patchlog/http";

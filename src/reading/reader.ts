@@ -9,23 +9,34 @@ import type { ReadEntry } from "./record.js";
 import { reviveErrors } from "./record.js";
 import { furtherLine, parseTextEntry, startsTextEntry } from "./text.js";
 
-/** The most that is held of one entry, in characters, and for how many streams. */
-const [MAX_HELD, MAX_STREAMS] = [8 << 20, 64];
+/** The most that is held, in characters, for how many streams or containers, and in entries and other lines. */
+const [MAX_HELD, MAX_STREAMS, MAX_SLOTS] = [8 << 20, 64, 1000];
 
 /** Takes each entry, and each line that is none. */
 type Found = { push(item: ReadEntry | string): unknown };
 
+/** A place in the order of the input. It has no item while its entry is open. */
+interface Slot {
+  item: ReadEntry | string | undefined;
+  size: number;
+}
+
 /** An entry in text, for which further lines may still come. */
-interface Open {
+interface Open extends Slot {
   readonly first: Unwrapped;
   readonly further: string[];
-  size: number;
+  /** When `settleIdle` first saw it after its latest line. */
+  idleSince: number | undefined;
 }
 
 export class EntryReader {
   readonly #revives: boolean;
   readonly #names: Fields | undefined;
-  #open: Open | undefined;
+  /** At most one for each container, oldest first. */
+  readonly #open: Open[] = [];
+  /** The oldest open entry and all that came after it, with the sum of their sizes. */
+  readonly #slots: Slot[] = [];
+  #size = 0;
   /** By stream, the start of a line that came in parts. */
   readonly #partial = new Map<string, Unwrapped>();
 
@@ -37,7 +48,7 @@ export class EntryReader {
 
   /** Whether an entry is held back in case it has further lines. */
   get isWaiting(): boolean {
-    return this.#open !== undefined;
+    return this.#open.length > 0;
   }
 
   /** Adds to `found` what this line completes. */
@@ -48,12 +59,17 @@ export class EntryReader {
     if (inner) this.#take(inner, inner.stream ? inner.text : line, found);
   }
 
-  /** Adds the entry that is held back. */
+  /** Adds the entries that are held back. */
   settle(found: Found): void {
-    const open = this.#open;
-    this.#open = undefined;
-    if (open)
-      found.push(this.#finish(parseTextEntry(open.first.text, open.further, open.first.time), open.first));
+    while (this.#open[0]) this.#close(this.#open[0], found);
+  }
+
+  /** Ends the entries that have had no line for `patience`, so that a quiet container does not hold up a busy one. */
+  settleIdle(found: Found, now: number, patience: number): void {
+    for (const open of [...this.#open]) {
+      open.idleSince ??= now;
+      if (now - open.idleSince >= patience && this.#slots.length > 1) this.#close(open, found);
+    }
   }
 
   /** Adds all that is held back, as no more lines will come. */
@@ -73,23 +89,68 @@ export class EntryReader {
   }
 
   #take(inner: Unwrapped, shown: string, found: Found): void {
-    const { text, names, time } = inner;
-    const open = this.#open;
-    const isSameSource =
-      open && open.first.names?.container === names?.container && open.first.names?.pod === names?.pod;
-    const further = isSameSource && open.size < MAX_HELD ? furtherLine(text) : undefined;
+    const open = this.#openFor(inner);
+    const further = open && open.size < MAX_HELD ? furtherLine(inner.text) : undefined;
     if (open && further !== undefined) {
       open.further.push(further);
-      open.size += text.length;
-      return;
+      open.size += inner.text.length;
+      open.idleSince = undefined;
+      this.#size += inner.text.length;
+    } else {
+      if (open) this.#close(open, found);
+      this.#begin(inner, shown, found);
     }
-    this.settle(found);
+    while (this.#isFull) this.#close(this.#open[0] as Open, found);
+  }
+
+  get #isFull(): boolean {
+    const { length } = this.#slots;
+    return length > 1 && (length > MAX_SLOTS || this.#size > MAX_HELD || this.#open.length > MAX_STREAMS);
+  }
+
+  #openFor({ names }: Unwrapped): Open | undefined {
+    for (const open of this.#open)
+      if (open.first.names?.container === names?.container && open.first.names?.pod === names?.pod)
+        return open;
+    return undefined;
+  }
+
+  #begin(inner: Unwrapped, shown: string, found: Found): void {
+    const { text, time } = inner;
     if (!text.startsWith("{") && startsTextEntry(text)) {
-      this.#open = { first: inner, further: [], size: text.length };
+      const open: Open = {
+        item: undefined,
+        size: text.length,
+        first: inner,
+        further: [],
+        idleSince: undefined,
+      };
+      this.#open.push(open);
+      this.#hold(open);
       return;
     }
     const entry = parseJson(text, time) ?? parseLogfmt(text, time);
-    found.push(entry ? this.#finish(entry, inner) : shown);
+    const item = entry ? this.#finish(entry, inner) : shown;
+    if (this.isWaiting) this.#hold({ item, size: text.length });
+    else found.push(item);
+  }
+
+  #hold(slot: Slot): void {
+    this.#slots.push(slot);
+    this.#size += slot.size;
+  }
+
+  /** Ends an open entry, and adds what is no longer behind one. */
+  #close(open: Open, found: Found): void {
+    const { first, further } = open;
+    open.item = this.#finish(parseTextEntry(first.text, further, first.time), first);
+    if (open === this.#open[0]) this.#open.shift();
+    else this.#open.splice(this.#open.indexOf(open), 1);
+    for (let slot = this.#slots[0]; slot?.item !== undefined; slot = this.#slots[0]) {
+      this.#slots.shift();
+      this.#size -= slot.size;
+      found.push(slot.item);
+    }
   }
 
   #finish(entry: ReadEntry, { names = this.#names }: Unwrapped): ReadEntry {

@@ -168,6 +168,61 @@ test("parts of two streams are kept apart, and the kubelet's path names the cont
   );
 });
 
+describe("containers whose lines are mixed", () => {
+  const start = (name, msg) => `${name} | 2026-01-02T03:04:05.678Z INFO  app ${msg}`;
+  function setUp() {
+    const [reader, found] = [new EntryReader(true, "-"), []];
+    return { reader, found, push: (line) => reader.push(line, found) };
+  }
+
+  test("keep their own stacks, and the order of first lines", () => {
+    const lines = [
+      start("a-1", "one"),
+      start("b-1", "two"),
+      "a-1 |     err: Error: boom",
+      "c-1 | plain",
+      "b-1 |     err: Error: bang",
+      start("b-1", "three"),
+      "a-1 |         at f (a.js:1:2)",
+    ];
+    expect(read(lines.join("\n"))).toMatchObject([
+      { msg: "one", container: "a-1", err: { stack: "Error: boom\n    at f (a.js:1:2)" } },
+      { msg: "two", container: "b-1", err: { message: "bang" } },
+      "c-1 | plain",
+      { msg: "three" },
+    ]);
+  });
+
+  test.each([
+    ["lines", 1000, () => "b-1 | plain"],
+    ["characters", 8, () => `b-1 | ${"x".repeat(1 << 20)}`],
+    ["containers", 64, (n) => start(`b-${n}`, "m")],
+  ])("wait behind a quiet one for only so many %s", (_, count, lineOf) => {
+    const { found, push } = setUp();
+    push(start("a-1", "quiet"));
+    for (let n = 1; n < count; n++) push(lineOf(n));
+    expect(found).toHaveLength(0);
+    push(lineOf(count));
+    expect(found[0].msg).toBe("quiet");
+  });
+
+  test("wait behind a quiet one only until it has been idle for a while", () => {
+    const { reader, found, push } = setUp();
+    const countAfter = (line, now) => {
+      push(line);
+      reader.settleIdle(found, now, 100);
+      return found.length;
+    };
+    expect([
+      countAfter(start("a-1", "quiet"), 0),
+      countAfter("b-1 | plain", 60),
+      countAfter("a-1 |     err: Error: boom", 120),
+      countAfter("b-1 | plain", 180),
+      countAfter("b-1 | plain", 240),
+    ]).toEqual([0, 0, 0, 0, 4]);
+  });
+});
+
 describe("selecting", () => {
   const input = [
     entryOf({ id: "r1", http: { status: 200 }, tags: ["a", "b"] }, { msg: "one" }),

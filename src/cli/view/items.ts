@@ -42,6 +42,7 @@ async function* read(input: Input, reader: EntryReader): AsyncGenerator<Item[]> 
         items.push(line);
       }
     }
+    if (input.mayPause) reader.settleIdle(items, performance.now(), PATIENCE_MS);
     yield items;
     next = batches.next();
   }

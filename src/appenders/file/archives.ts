@@ -5,7 +5,7 @@ import { basename, dirname, join } from "node:path";
 import type { Markers } from "./markers.js";
 import type { Retention } from "./rotate-options.js";
 
-const SUFFIX = /^\.(\d{4}-\d\d-\d\d(?:T\d\d)?)\.(\d{6})(\.gz)?$/;
+const SUFFIX = /\.(\d{4}-\d\d-\d\d(?:T\d\d)?)\.(\d{6})(\.gz)?$/;
 const DAY_MS = 86_400_000;
 
 export interface Archive {
@@ -15,6 +15,12 @@ export interface Archive {
   readonly compressed: boolean;
 }
 
+/** The path of the live file, if `path` is named like an archive. */
+export function liveFileOf(path: string): string | undefined {
+  const at = path.search(SUFFIX);
+  return at > 0 ? path.slice(0, at) : undefined;
+}
+
 /** The archives of the live file at `path`, oldest first. Nothing else in the folder matches. */
 export function listArchives(path: string): Archive[] {
   const [folder, base] = [dirname(path), basename(path)];
@@ -22,8 +28,8 @@ export function listArchives(path: string): Archive[] {
     .filter((name) => name.startsWith(base))
     .sort()
     .flatMap((name) => {
-      const [, stamp, number, gz] = SUFFIX.exec(name.slice(base.length)) ?? [];
-      return stamp
+      const [suffix, stamp, number, gz] = SUFFIX.exec(name) ?? [];
+      return stamp && name === base + suffix
         ? { path: join(folder, name), stamp, number: Number(number), compressed: gz !== undefined }
         : [];
     });

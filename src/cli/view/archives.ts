@@ -2,19 +2,14 @@
 import { closeSync, fstatSync, openSync, realpathSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { sleep } from "../../appenders/descriptor.js";
-import { listArchives } from "../../appenders/file/archives.js";
+import { listArchives, liveFileOf } from "../../appenders/file/archives.js";
 import { inodeAt } from "../../appenders/file/open-file.js";
 import { attempt, codeOf } from "../../values/thrown.js";
-
-const ARCHIVE = /^(.+)\.\d{4}-\d\d-\d\d(?:T\d\d)?\.\d{6}(?:\.gz)?$/s;
 
 /** Between a rename and the writer's next step there is no live file. */
 const VACANT_MS = 250;
 
 const withoutGz = (path: string): string => path.replace(/\.gz$/, "");
-
-/** The path of the live file, if `path` is named like an archive. */
-export const liveFileOf = (path: string): string | undefined => ARCHIVE.exec(path)?.[1];
 
 /** One spelling for a file, which need not exist. An archive has the same before and after it is compressed. */
 export function canonical(path: string): string {

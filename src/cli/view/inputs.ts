@@ -1,8 +1,9 @@
 // The names on the command line, as inputs that stay right while the files rotate.
 
 import { createReadStream, openSync, statSync } from "node:fs";
+import { liveFileOf } from "../../appenders/file/archives.js";
 import { attempt } from "../../values/thrown.js";
-import { awaitLive, canonical, type LiveFile, liveFileOf, openArchive } from "./archives.js";
+import { awaitLive, canonical, type LiveFile, openArchive } from "./archives.js";
 import { Follower } from "./follow.js";
 import type { Input } from "./input.js";
 import { type Line, linesOf } from "./lines.js";

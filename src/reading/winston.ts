@@ -28,12 +28,12 @@ export function isLikeWinston(record: Fields): boolean {
 
 /**
  * Whether a line without a time or a text is an entry all the same. Of an error, winston by default writes only the
- * level and the enumerable properties. Other members beside a lower level are more likely settings.
+ * level and the enumerable properties. With a lower level, such a line is more likely settings.
  */
 export function isBareEntry(record: Fields): boolean {
   const severity = typeof record.level === "string" ? severityOfWord(record.level) : undefined;
   if (severity === undefined) return false;
-  return record.message !== undefined || severity >= WARN || Object.keys(record).length === 1;
+  return record.message !== undefined || severity >= WARN;
 }
 
 /** Makes `err` of the stack that winston puts beside an error's message. */

@@ -18,35 +18,38 @@ interface Route {
   readonly path: unknown;
 }
 
-interface Watch {
-  route: Route | undefined;
-  /** Where the route's router is mounted. Express takes `baseUrl` back when a request leaves that router. */
-  base: string | undefined;
-  readonly fail: (error: unknown) => void;
-}
-
-const WATCH = Symbol("patchlog");
+/** On every request that is being logged, where it takes the errors. */
+export const FAIL = Symbol("patchlog");
+const MATCH = Symbol("route");
 
 /** What Express adds to a request. */
 export interface ExpressRequest {
   readonly app?: App;
   readonly baseUrl?: string;
   readonly route?: Route;
-  [WATCH]?: Watch;
+  [FAIL]?: (error: unknown) => void;
+  [MATCH]?: { readonly route: Route | undefined; readonly base: string | undefined };
 }
 
-const ROUTE_PROPERTY = {
-  configurable: true,
-  enumerable: true,
-  get(this: ExpressRequest) {
-    return this[WATCH]?.route;
-  },
-  set(this: ExpressRequest, route: Route | undefined) {
-    const watch = this[WATCH] as Watch;
-    watch.route = route;
-    watch.base = this.baseUrl;
-  },
-};
+/**
+ * Express takes `baseUrl` back when a request leaves a router, so it is noted when `route` is set. The accessor is on
+ * the prototype that all apps share, since one on each request is slow.
+ */
+function watchRoutes(req: ExpressRequest): void {
+  let prototype = Object.getPrototypeOf(req);
+  while (prototype && !Object.hasOwn(prototype, "acceptsLanguages"))
+    prototype = Object.getPrototypeOf(prototype);
+  if (!prototype || "route" in prototype) return;
+  Object.defineProperty(prototype, "route", {
+    configurable: true,
+    get(this: ExpressRequest) {
+      return this[MATCH]?.route;
+    },
+    set(this: ExpressRequest, route: Route | undefined) {
+      this[MATCH] = { route, base: this.baseUrl };
+    },
+  });
+}
 
 const watchedLayers = new WeakSet<object>();
 
@@ -57,7 +60,7 @@ function watchLayers(prototype: Record<string, HandleError | undefined>): void {
   if (!handle || watchedLayers.has(prototype)) return;
   watchedLayers.add(prototype);
   prototype[name] = function (error, req, res, next) {
-    req[WATCH]?.fail(error);
+    req[FAIL]?.(error);
     return handle.call(this, error, req, res, next);
   };
 }
@@ -66,28 +69,27 @@ function watchLayers(prototype: Record<string, HandleError | undefined>): void {
 const layerCounts = new WeakMap<App, number | undefined>();
 
 /** An error from an app's last layer meets no other, so the app is kept ending in one that passes it on. */
-function watchApp(app: App): void {
+function watchApp(app: App, first: ExpressRequest): void {
   const stack = (app._router ?? app.router)?.stack;
   if (layerCounts.has(app) && layerCounts.get(app) === stack?.length) return;
   app.use?.((error: unknown, req: ExpressRequest, _res: unknown, next: Next) => {
-    req[WATCH]?.fail(error);
+    req[FAIL]?.(error);
     next(error);
   });
   layerCounts.set(app, stack?.length);
+  watchRoutes(first);
   if (stack?.[0]) watchLayers(Object.getPrototypeOf(stack[0]));
 }
 
-/** If the request is Express's, notes its routes, and shows `fail` its errors before any error handler sees them. */
-export function watchExpress(req: ExpressRequest, fail: Watch["fail"]): void {
+/** Marks a request as logged. If it is Express's, `fail` sees its errors before any error handler does. */
+export function watchRequest(req: ExpressRequest, fail: (error: unknown) => void): void {
   const { app } = req;
-  if (typeof app !== "function") return;
-  watchApp(app);
-  req[WATCH] = { route: req.route, base: req.baseUrl, fail };
-  Object.defineProperty(req, "route", ROUTE_PROPERTY);
+  if (typeof app === "function") watchApp(app, req);
+  req[FAIL] = fail;
 }
 
 /** The last route that matched, after the path at which its router is mounted. */
 export function routeOf(req: ExpressRequest): string | undefined {
   const { route } = req;
-  return route && (req[WATCH]?.base ?? req.baseUrl ?? "") + String(route.path);
+  return route && (req[MATCH]?.base ?? req.baseUrl ?? "") + String(route.path);
 }

@@ -2,7 +2,7 @@
 
 import { checkFunction } from "../checks/options.js";
 import { atExit } from "../process/exit.js";
-import { type ExpressRequest, routeOf, watchExpress } from "./express.js";
+import { type ExpressRequest, FAIL, routeOf, watchRequest } from "./express.js";
 import type { Ending, RequestLogOptions } from "./request-log.js";
 import { CLIENT_LEFT, checkSettings, RequestLog } from "./request-log.js";
 
@@ -35,9 +35,7 @@ interface Extras {
   readonly socket?: unknown;
 }
 
-const LOGGED = Symbol("patchlog");
-
-type Logged = NodeRequest & Extras & ExpressRequest & { [LOGGED]?: true };
+type Logged = NodeRequest & Extras & ExpressRequest;
 
 interface Connection {
   once?(event: "close", listener: () => void): unknown;
@@ -81,7 +79,7 @@ export function logRequests<Request extends NodeRequest = NodeRequest>(
   const settings = checkSettings("logRequests()", options);
   return (req: Request & Logged, res: NodeResponse & Extras, next) => {
     checkFunction("The third argument of the middleware from logRequests()", next);
-    if (req[LOGGED]) return next();
+    if (req[FAIL]) return next();
     const { method = "", headers, socket } = req;
     const url = req.originalUrl ?? req.url ?? "";
     const request = new RequestLog(settings, req, {
@@ -90,8 +88,7 @@ export function logRequests<Request extends NodeRequest = NodeRequest>(
       ip: req.ip ?? socket.remoteAddress,
       header: (name) => headers[name],
     });
-    req[LOGGED] = true;
-    watchExpress(req, (error) => request.fail(error, res.headersSent));
+    watchRequest(req, (error) => request.fail(error, res.headersSent));
     if (!res.headersSent) res.setHeader(settings.header, request.id);
     let cancelExit: (() => void) | undefined;
     let cancelClose: (() => void) | undefined;

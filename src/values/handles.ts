@@ -2,11 +2,10 @@
 // else in the process, other requests' secrets included, so only their class and a few facts are shown.
 
 import type { Fields } from "../contract/entry.js";
+import { excerpt } from "./excerpt.js";
 import { copyFields } from "./fields.js";
 import { classOf, hasMethod, isObject } from "./kinds.js";
-import { cut } from "./limits.js";
 import { attempt } from "./thrown.js";
-import { hideUrlPasswords } from "./url-password.js";
 
 /** Says which one it is, and holds no secret. */
 const FACTS =
@@ -29,11 +28,27 @@ const isStream = (value: object): boolean => "_readableState" in value || "_writ
 const OPENERS = ["connect", "request", "listen", "getConnection", "dispatch", "send", "postMessage", "kill"];
 const CLOSERS = ["end", "close", "quit", "disconnect", "destroy", "terminate", "unref", "exit"];
 
+/** What only channels, servers, threads and pools say about themselves. */
+const STATES = ["readyState", "listening", "threadId", "idleCount", "socket"];
+/** What a client's settings have, to say where it connects and as whom. */
+const ADDRESSES = "host hosts hostname port socketPath connectionString connectionConfig password".split(" ");
+
+/** Much can be dispatched and closed, so the names of methods alone prove nothing. */
 function opensConnections(value: object): boolean {
-  const opener = OPENERS.find((name) => hasMethod(value, name));
-  if (!opener || !CLOSERS.some((name) => hasMethod(value, name))) return false;
-  // Much can be sent and closed. A channel also says whether it is open.
-  return opener !== "send" || "readyState" in value || "pid" in value;
+  const has = (name: string): boolean => hasMethod(value, name);
+  if (!OPENERS.some(has) || !CLOSERS.some(has)) return false;
+  const { options, opts, config } = value as Fields;
+  return (
+    STATES.some((key) => key in value) ||
+    ("pid" in value && has("kill")) ||
+    ("host" in value && "port" in value) ||
+    "connectionString" in value ||
+    [options, opts, config].some(
+      (settings) => isObject(settings) && ADDRESSES.some((key) => key in settings),
+    ) ||
+    // With all of its state private, it has no data to lose.
+    Object.keys(value).every((key) => EMITTER_KEYS.includes(key))
+  );
 }
 
 function holdsConnection(value: object): boolean {
@@ -67,7 +82,7 @@ export function describeHandle(value: object): string | undefined {
   const facts = FACTS.flatMap((key) => {
     const fact = attempt(() => (value as Fields)[key]);
     const isTelling = Number.isFinite(fact) || fact === true || (typeof fact === "string" && fact !== "");
-    return isTelling ? ` ${key}=${cut(hideUrlPasswords(String(fact)), 80)}` : [];
+    return isTelling ? ` ${key}=${excerpt(String(fact), 80)}` : [];
   });
   return `[${classOf(value)}${facts.slice(0, 5).join("")}]`;
 }

@@ -2,17 +2,17 @@
 // only properties are read: never a stream, and never a request's body.
 
 import type { Fields } from "../contract/entry.js";
+import { excerpt } from "./excerpt.js";
 import { put, read } from "./fields.js";
 import { classOf, hasMethod, isObject } from "./kinds.js";
 import { cut, REDACTED, TRUNCATED } from "./limits.js";
-import { hideUrlPasswords } from "./url-password.js";
 
 const MAX_URL = 512;
 const [MAX_HEADER, MAX_HEADERS] = [200, 900];
 const MAX_BODY = 400;
 
 const CREDENTIAL =
-  /(?<![a-z])auth(?![a-z])|authorization|cookie|token|secret|passw|credential|session|signature|jwt|assertion|key$/;
+  /(?<![a-z])auth(?![a-z])|authorization|authentication|cookie|token|secret|passw|credential|session|signature|jwt|assertion|key$/;
 
 export const isHttpMethod = (value: unknown): value is string =>
   typeof value === "string" && /^(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS|CONNECT|TRACE|QUERY)$/i.test(value);
@@ -24,7 +24,7 @@ const isNodeMessage = (value: Fields): boolean =>
   hasMethod(value, "pipe") &&
   ("httpVersion" in value || hasMethod(value, "getHeaders") || "sentHeaders" in value);
 
-const isMessage = (value: unknown): value is Fields =>
+export const isMessage = (value: unknown): value is Fields =>
   isObject(value) && (isFetchMessage(value as Fields) || isNodeMessage(value as Fields));
 
 export function statusOf({ statusCode, status }: Fields): number | undefined {
@@ -41,7 +41,7 @@ function headersOf(message: Fields): Fields {
     const name = cut(written.toLowerCase(), MAX_HEADER);
     // HTTP/2's pseudo-headers only repeat the summary's other parts.
     if (value === undefined || name.startsWith(":")) continue;
-    const text = CREDENTIAL.test(name) ? REDACTED : cut(hideUrlPasswords(String(value)), MAX_HEADER);
+    const text = CREDENTIAL.test(name) ? REDACTED : excerpt(String(value), MAX_HEADER);
     const size = name.length + text.length + 6;
     if (size > room || written === TRUNCATED) {
       headers[TRUNCATED] = true;
@@ -67,7 +67,7 @@ export function targetOf(request: Fields): { method?: string; url?: string } {
   }
   return {
     ...(typeof method === "string" && { method: method.toUpperCase() }),
-    ...(address && { url: cut(hideUrlPasswords(address), MAX_URL) }),
+    ...(address && { url: excerpt(address, MAX_URL) }),
   };
 }
 
@@ -77,7 +77,7 @@ export function startOfBody(body: unknown): unknown {
   const startOf = (value: unknown): unknown => {
     room -= 4;
     if (typeof value === "string") {
-      const text = cut(value, Math.max(room, 16));
+      const text = excerpt(value, Math.max(room, 16));
       room -= text.length;
       return text;
     }
@@ -138,10 +138,17 @@ export const isPlainResponse = (value: Fields): boolean =>
   isObject(value.headers) &&
   isHttpMethod((value.config as Fields).method);
 
+/** A client's options for one request, with its body and agent. Settings tell them from a record of a request. */
+export const isClientOptions = (value: Fields): boolean =>
+  ("validateStatus" in value || "transformRequest" in value || "throwHttpErrors" in value) &&
+  isObject(value.headers) &&
+  isHttpMethod(value.method);
+
 /** The summary of a request or response, or nothing for any other object. May throw. */
 export function summariseHttp(value: Fields): Fields | undefined {
   if (isMessage(value as unknown)) return summariseMessage(value);
   if (isPlainResponse(value)) return { ...targetOf(value.config as Fields), ...answerOf(value) };
+  if (isClientOptions(value)) return { ...targetOf(value), headers: headersOf(value) };
   const message = wrappedMessage(value);
   return message && summariseMessage(message);
 }

@@ -2,26 +2,36 @@
 
 import type { Fields } from "../contract/entry.js";
 import { errorIn } from "./errors.js";
+import { read } from "./fields.js";
 import { describeHandle, withoutListeners } from "./handles.js";
-import { isPlainResponse, summariseHttp } from "./http.js";
+import { isClientOptions, isPlainResponse, summariseHttp } from "./http.js";
 import { hasMethod, isObject, kindOf } from "./kinds.js";
 import { TOO_DEEP } from "./limits.js";
 import { attempt } from "./thrown.js";
 
-const INSPECT = Symbol.for("nodejs.util.inspect.custom");
+export const INSPECT = Symbol.for("nodejs.util.inspect.custom");
 
 /** How often one stand-in may lead to another. */
 const MAX_STAND_INS = 8;
 
 type Shown = Fields & { [INSPECT]?: unknown };
 
+/** A name and its value. A list that starts with one is redacted as a whole, like the Map that it spells out. */
+export function isPair(value: unknown): value is [string, unknown] {
+  try {
+    return Array.isArray(value) && value.length === 2 && typeof value[0] === "string";
+  } catch {
+    return false;
+  }
+}
+
 /** Whether an object is written as its own properties, which is the common case and quick to tell. May throw. */
 export function isPlainData(value: object): boolean {
-  const { constructor: type, toJSON, config, [INSPECT]: custom } = value as Shown;
+  const { constructor: type, toJSON, headers, [INSPECT]: custom } = value as Shown;
   if (toJSON !== undefined || custom !== undefined) return false;
   return type === Object
-    ? config === undefined || !isPlainResponse(value as Fields)
-    : type === Array && Array.isArray(value);
+    ? headers === undefined || !(isPlainResponse(value as Fields) || isClientOptions(value as Fields))
+    : type === Array && Array.isArray(value) && !isPair(read(value, 0));
 }
 
 /** Calls `util.inspect.custom` with the arguments that Node gives it. */

@@ -149,10 +149,43 @@ describe.each([
     expect(out.messages()[0]).not.toContain(SECRET);
   });
 
+  test("shows no credentials or body in its options, or in a copy", async () => {
+    const error = await post(await failing()).catch((error) => error);
+    expect(shown(error.config ?? error.options)).toMatchObject({ method: "POST", headers: hidden });
+    shown({ ...error });
+    shown(error.toJSON?.() ?? error.options.toJSON());
+  });
+
   test("keeps its cause when nothing answered", async () => {
     const url = `http://127.0.0.1:${await freePort()}/`;
     const error = await post(url).catch((error) => error);
     expect(shown(error)).toMatchObject({ code: "ECONNREFUSED", url, cause: { code: "ECONNREFUSED" } });
+  });
+});
+
+test("an application's error keeps data under the names that clients use", () => {
+  for (const data of [
+    { request: { method: "DELETE", path: "/tmp/a", user: 7 }, response: "denied" },
+    { options: { method: "get", path: "/a", retries: 3 }, config: { a: 1 }, timings: { total: 2 } },
+    { response: { status: 403, headers: {} }, config: { a: 1 }, timings: { total: 2 } },
+  ])
+    expect(shown(Object.assign(new Error("x"), data))).toMatchObject(data);
+});
+
+test("a body is never cut inside a secret", () => {
+  const bodyOf = (data) => shown({ status: 500, headers: {}, config: { method: "get" }, data }).body;
+  for (let length = 360; length < 400; length++) {
+    const start = "x".repeat(length);
+    expect(bodyOf(`${start} postgres://u:${SECRET}@host.invalid/database`)).not.toContain(":h");
+    expect(bodyOf(`${start} sk_live_${"a".repeat(60)}`)).not.toContain("sk");
+  }
+});
+
+test("a summary hides an authentication header", () => {
+  const response = new Response("", { headers: { authentication: SECRET, "www-authenticate": "Basic" } });
+  expect(shown(response).headers).toMatchObject({
+    authentication: "[Redacted]",
+    "www-authenticate": "Basic",
   });
 });
 
@@ -201,6 +234,9 @@ test("a data class that is an emitter keeps its data", () => {
     id = 7;
     items = [{ sku: "a" }];
     send() {}
+    dispatch() {}
+    request() {}
+    end() {}
     close() {}
   }
   expect(shown(new Order().on("paid", () => {}))).toEqual({ id: 7, items: [{ sku: "a" }] });

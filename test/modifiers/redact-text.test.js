@@ -9,6 +9,10 @@ const KEYS = ["password", "token", "authorization", "cookie"];
 const hide = (text, options = { keys: KEYS }) => redact(options)(entryOf({}, { msg: text })).msg;
 const nested = (value, times) => (times ? nested(JSON.stringify({ body: value, n: 1 }), times - 1) : value);
 
+function written(value) {
+  return JSON.parse(createFormatter("json")(redact()(entryOf({ value })))).value;
+}
+
 // «» mark what must go, and all else must stay.
 test.each([
   '{"user":"u","password":"«a\\"b, c»","n":1}',
@@ -53,6 +57,40 @@ test.each([
   "http://localhost:3000/@vite/client and http://token:8080/a?mail=a@b",
   "mail a@b about http://host:8080 or c@d",
   "my_token=1&tokenizer=2",
+  "https://u:«2024#abc»@h/ https://u:«2024?abc»@h/ https://u:«123/abc»@h/",
+  'postgres://u:«a",bc»@h/',
+  "postgres://u:«12 abc»@h/",
+  "postgres://u:«a@b cd»@h/",
+  "postgres://u:«p»@db failed, mail a@b.example",
+  "postgres:\\/\\/u:«abc»@h",
+  "?to=postgres%3A%2F%2Fu%3A«a%2540b»%40h&mail=a%40b",
+  "?to=http%3A%2F%2Fh%3A80%2F%3Fmail%3Da%40b",
+  "redis://h:6379/0?client=a@b",
+  "http://api:8080/users/a@b.example https://npm.example:443/pkg@1.2.3",
+  '{"url":"http://h:80","mail":"a@b"}',
+  "password=«Xy7;k=abc»",
+  "with password=«abc,d=e» n=1",
+  "a=1,password=«abc»,d=2",
+  "a=1;password=«abc»;d=2",
+  "Password=«abc»;User Id=u",
+  "password=«'ab'cd» n=1",
+  '<a token="«abc»"/>',
+  "{ password: «[Object: null prototype] { a: 1, b: 'abc' }», n: 1 }",
+  "{ password: «<ref *1> Box [Tag] { a: 1, b: 'abc' }», n: 1 }",
+  "{\n  token: «'aaa\\n' +\n    \"it's abc\"»,\n  n: 1\n}",
+  "authorization=«Bearer abc» status=200",
+  'x authorization=«Digest user="u", response=abc»',
+  'Authorization: «Digest user="u", nc=1, response="abc"»\nHost: h',
+  "sent Authorization: «Token abc»",
+  "sent Authorization: «ApiKey abc»",
+  "x cookie=«a=1; sid=abc» status=200",
+  '{"password":\n "«abc»"}',
+  "password:\nnext line",
+  "password\t= «abc»",
+  "password[]=«a»&password[0]=«b»&user[token][]=«c»&token%5B1%5D=«d»&e[0]=1",
+  "%7B%22password%22%3A%22«a%5C%22b»%22%2C%22token%22%3A«12»%2C%22n%22%3A1%7D",
+  "rawHeaders: [\n 'Vary',\n 'cookie',\n 'Authorization',\n '«Bearer abc»',\n 'Host', 'h' ]",
+  '{"rawHeaders":["Host","h","Cookie","«a=1»"],"names":["a","token","b"]}',
 ])("%j", (marked) => {
   const hidden = hide(marked.replace(/[«»]/g, ""));
   expect(hidden).toBe(marked.replace(/«.*?»/gs, "[Redacted]"));
@@ -83,6 +121,13 @@ test("text that is all near misses is read to its end", () => {
     "',",
     "?token=",
     "{",
+    "://a:1 ",
+    "://a:b@c ",
+    "%3A%2F%2Fa%3A%40",
+    "%22%3A",
+    "[0]=",
+    "rawHeaders:['",
+    "rawHeaders:'a',",
   ]) {
     const text = `@ password=x;${unit.repeat(300_000 / unit.length)}\n&token=hunter2`;
     expect(hide(text), unit).not.toContain("hunter2");
@@ -105,6 +150,40 @@ test("with no options the usual secrets are hidden, however they are spelt", () 
     });
   }
   expect(redact({ keys: "pin" })(entry).fields.password).toBe("x");
+});
+
+test("variants of the usual names are hidden, and flags and counts are not", () => {
+  const names =
+    "password_confirmation passwordConfirm password2 passwords apiKeys secrets pass DB_PASS smtpPass SECRET_KEY_BASE";
+  for (const name of names.split(" ")) {
+    expect(written({ [name]: "x" })).toEqual({ [name]: "[Redacted]" });
+    expect(hide(`${name}=x`, {})).toBe(`${name}=[Redacted]`);
+  }
+  const harmless = { max_tokens: 4096, pass: true, secrets: 3, bypass: "x", passwordPolicy: "x" };
+  expect(written(harmless)).toEqual(harmless);
+  for (const text of [JSON.stringify(harmless), "pass=2 fail=0", "second pass: 120ms"])
+    expect(hide(text, {})).toBe(text);
+});
+
+test("a list of pairs has keys, and a key may be a URL", () => {
+  const pairs = [...new Headers({ accept: "any", authorization: "hunter2" })];
+  expect(
+    written({ pairs, names: ["password", "email"], "https://u:hunter2@h/": 1, "token:count": 2 }),
+  ).toEqual({
+    pairs: [
+      ["accept", "any"],
+      ["authorization", "[Redacted]"],
+    ],
+    names: ["password", "email"],
+    "https://u:[Redacted]@h/": 1,
+    "token:count": 2,
+  });
+});
+
+test("asPino's own redact covers the objects that it formats", () => {
+  const { log, out } = wiredManager();
+  asPino(log, { redact: ["user.pin"] }).info("%o %s", { user: { pin: 1, id: 7 } }, "text");
+  expect(out.messages()).toEqual(['{"user":{"pin":"[Redacted]","id":7}} text']);
 });
 
 test("what asPino and captureConsole format into a message is covered", async () => {

@@ -8,6 +8,7 @@ import { freeKey, put, read } from "../../values/fields.js";
 import { isObject } from "../../values/kinds.js";
 import { threw } from "../../values/thrown.js";
 import { printf } from "../printf.js";
+import type { PinoSettings } from "./settings.js";
 
 export type Serializers = Readonly<Record<string, (value: never) => unknown>>;
 
@@ -44,14 +45,21 @@ function fieldsFrom(first: object, serializers: Serializers): Fields {
 }
 
 /** pino's `(object?, message?, ...values)` as a message and fields. Values without a placeholder are kept. */
-export function readCall(args: unknown[], serializers: Serializers): [msg: unknown, fields: Fields] {
+export function readCall(
+  args: unknown[],
+  { serializers, hide }: PinoSettings,
+): [msg: unknown, fields: Fields] {
   const first = args[0];
   const at = isObject(first) || ((first === undefined || first === null) && args.length > 1) ? 1 : 0;
   const fields = isObject(first) ? fieldsFrom(first, serializers) : {};
   let msg = args[at];
   if (args.length > at + 1) {
     let rest = args.slice(at + 1);
-    if (typeof msg === "string") [msg, rest] = printf(msg, rest);
+    if (typeof msg === "string") {
+      // Paths cannot be told in an object that has become text.
+      if (hide) rest = rest.map((value) => (isObject(value) ? hide(value as Fields) : value));
+      [msg, rest] = printf(msg, rest);
+    }
     if (rest.length > 0) put(fields, freeKey(fields, "args"), rest);
   }
   return [msg === undefined ? messageAmong(undefined, fields) : msg, serialize(fields, serializers)];

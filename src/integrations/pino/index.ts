@@ -98,7 +98,7 @@ class Adapter implements PinoLogger {
     const method = (level: string, severity: number): PinoMethod => {
       const write: PinoMethod = (...args) => {
         if (severity < state.floor || !state.log.isEnabled(level)) return;
-        const [msg, fields] = readCall(args, serializers);
+        const [msg, fields] = readCall(args, settings);
         state.log.$at(
           write,
           level,

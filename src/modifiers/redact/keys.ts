@@ -19,7 +19,12 @@ function stepsOf(key: string): string[] {
 
 /** How the names of the usual secrets end, once all but their letters and digits is taken out. */
 const USUAL =
-  /(?:password|passwd|pwd|passphrase|secret|token|jwt|(?:api|access|account|secret|private|signing|encryption)key|authorization|cookies?|credentials?|sessionid|cardnumber|cvv|cvc)$|^auth$/;
+  /(?:(?:password|passwd|pwd|passphrase)(?:confirm|confirmation|repeat|again|hash|\d{1,2})?|secret|token|jwt|(?:api|access|account|secret|private|signing|encryption)key|secretkeybase|authorization|cookies?|credentials?|sessionid|cardnumber|cvv|cvc)$|^auth$/;
+
+/** Names that as often hold a count or a flag: plurals, and `pass` as a word of its own, unlike in `bypass`. */
+const DOUBTFUL_PLURAL =
+  /(?:passwords|secrets|(?:api|access|secret|private|signing|encryption)[_ -]?keys|(?:access|refresh|api|auth)[_ -]?tokens)$/i;
+const PASS = /(?:^|[^a-zA-Z])(?:pass|PASS)$|Pass$/;
 
 /** Each of those names has one of these in it. */
 const USUAL_STEMS = "pass|pwd|secret|token|jwt|key|auth|cookie|credential|session|card|cv[vc]";
@@ -30,6 +35,8 @@ const toSource = (name: string): string => name.replace(/[^\w-]/g, "[^]");
 export class SecretKeys {
   /** Whether a key is secret wherever it stands. */
   readonly isName: (key: string) => boolean;
+  /** Whether a key is secret unless its value is a flag or a count. */
+  readonly isDoubtful: (key: string) => boolean;
   /** Whether a path ends in a position, or in a star that may be one. */
   readonly hidesItems: boolean;
   readonly #mention: RegExp;
@@ -63,6 +70,8 @@ export class SecretKeys {
         ));
     const remembered = memoize(isName);
     this.isName = (key) => (key.length > 64 ? isName(key) : remembered(key));
+    this.isDoubtful = (key) =>
+      defaults && /s$/i.test(key) && (PASS.test(key) || DOUBTFUL_PLURAL.test(key)) && !this.isName(key);
   }
 
   mayEndPath(key: string): boolean {

@@ -7,6 +7,7 @@ import { isObject, kindOf } from "../../values/kinds.js";
 import { MAX_ENTRY_BYTES, REDACTED } from "../../values/limits.js";
 import { snapshot } from "../../values/snapshot.js";
 import { messageOf } from "../../values/thrown.js";
+import { isPair } from "../../values/unwrap.js";
 import { hideUrlPasswords } from "../../values/url-password.js";
 import type { SecretKeys } from "./keys.js";
 import { hasSeparator, hideValues } from "./text.js";
@@ -18,6 +19,9 @@ const distinct = (members: { has(member: unknown): boolean; size: number }, memb
 /** Node's requests list their headers once more, as name, value, name, value. */
 const isRawList = (key: string | number): key is "rawHeaders" | "rawTrailers" =>
   key === "rawHeaders" || key === "rawTrailers";
+
+const isFlagOrCount = (value: unknown): boolean =>
+  value === null || typeof value === "boolean" || (typeof value === "number" && value < 1000);
 
 /** Replaces secrets in text and in copies of values. */
 export class Redactor implements Censor {
@@ -40,7 +44,7 @@ export class Redactor implements Censor {
   }
 
   verdictOn(key: string): Verdict {
-    if (isRawList(key) || this.#byPatterns(key) !== key) return "unusual";
+    if (isRawList(key) || this.#secret.isDoubtful(key) || this.#inKey(key) !== key) return "unusual";
     return this.#secret.isName(key) ? "hide" : this.#secret.mayEndPath(key) ? "ask-path" : "keep";
   }
 
@@ -61,6 +65,11 @@ export class Redactor implements Censor {
     return this.#patterns.length > 0 ? this.#byPatterns(rest) : rest;
   }
 
+  /** A key may be a URL or a query. One such as `token:count` is only a name. */
+  #inKey(key: string): string {
+    return /[=@%]/.test(key) ? this.text(key) : this.#byPatterns(key);
+  }
+
   #byPatterns(text: string): string {
     let rest = text;
     for (const pattern of this.#patterns) rest = rest.replace(pattern, (found) => found && REDACTED);
@@ -70,6 +79,7 @@ export class Redactor implements Censor {
   /** What is left of the value under `key`. `trail` leads to the object that has the key. */
   #under(key: string | number, value: unknown, trail: Trail): unknown {
     if (value === undefined) return value;
+    if (typeof key === "string" && this.#secret.isDoubtful(key) && !isFlagOrCount(value)) return REDACTED;
     trail.push(key);
     const isRaw = isRawList(key) && Array.isArray(value);
     let result: unknown = REDACTED;
@@ -88,12 +98,25 @@ export class Redactor implements Censor {
     );
   }
 
+  /** In a list of pairs, as `[...headers]` and `Object.entries` give, each name is the key of its value. */
+  #scrubList(list: unknown[], trail: Trail): unknown[] {
+    const hasPairs = isPair(list[0]);
+    return list.map((item, index) => {
+      const shown = this.#under(index, item, trail);
+      if (!hasPairs || !isPair(item) || !isPair(shown)) return shown;
+      const [name, value] = item;
+      const isSecret =
+        this.#secret.hides([...trail, name]) || (this.#secret.isDoubtful(name) && !isFlagOrCount(value));
+      return isSecret ? [shown[0], REDACTED] : shown;
+    });
+  }
+
   /** Changes a value of a snapshot, in place if it can. */
   #scrub(value: unknown, trail: Trail): unknown {
     if (typeof value === "string") return this.text(value);
     if (!isObject(value)) return value;
     const kind = kindOf(value);
-    if (kind === "Array") return (value as unknown[]).map((item, index) => this.#under(index, item, trail));
+    if (kind === "Array") return this.#scrubList(value as unknown[], trail);
     if (kind === "Set") {
       const set = new Set<unknown>();
       for (const item of value as Set<unknown>) set.add(distinct(set, this.#under(set.size, item, trail)));
@@ -110,7 +133,7 @@ export class Redactor implements Censor {
     if (kind !== "Object" && kind !== "Error") return value;
     for (const [index, key] of Object.getOwnPropertyNames(value).entries()) {
       const item = this.#under(key, (value as Fields)[key], trail);
-      const name = kind === "Object" ? this.#byPatterns(key) : key;
+      const name = kind === "Object" ? this.#inKey(key) : key;
       if (name === key) {
         (value as Fields)[key] = item;
       } else {

@@ -58,3 +58,26 @@ test("captures can be undone in any order", async () => {
 test("without Node's formatter, styles are dropped and objects are JSON", () => {
   expect(formatArguments("%c%s", "color:red", "a", { b: [1] }, 2)).toBe('a {"b":[1]} 2');
 });
+
+test("requests and clients' errors are summarised wherever the console would show them", async () => {
+  const { stdout } = await run(`${IMPORT} import http from "node:http";
+    appender("out", toConsole({ format: "json" })).connect("*"); flushLogCache(); captureConsole("console");
+    const headers = { authorization: "hunter2" };
+    const req = Object.assign(new http.IncomingMessage(), { method: "GET", url: "/a", rawHeaders: ["Cookie", "hunter2"] });
+    const failed = Object.assign(new Error("failed"), { config: { method: "get", url: "/a", headers } });
+    class Job { #id = 7; req = req; self = this; toString() { return "job " + this.#id; } }
+    console.error(new Error("a"), new Error("w", { cause: failed }));
+    console.error(new Error("a"), new AggregateError([failed]));
+    console.log(new Map([["req", req]]));
+    console.log(new Set([req]));
+    console.log("%s", new Job(), new Job());
+    console.log("%j", { a: { b: { c: { d: { e: { f: [failed] } } } } } });
+    console.log("%o", { a: { b: { c: { req } } } });
+    console.dir({ a: { b: { c: { d: { e: { f: { req } } } } } } }, { depth: null });`);
+  expect(stdout).not.toContain("hunter2");
+  const messages = parseLines(stdout).map(({ msg }) => msg);
+  expect(messages).toEqual(Array(8).fill(expect.stringMatching(/url"?: ?['"]\/a/)));
+  expect(messages[0]).toMatch(/^a Error: w\n +at /);
+  expect(messages[2]).toMatch(/^Map\(1\)/);
+  expect(messages[4]).toMatch(/^job 7 <ref \*1> Job \{/);
+});

@@ -37,6 +37,8 @@ export interface Journal {
   beginWrite(end: number): void;
   endWrite(end: number): void;
   clear(): void;
+  /** Calls `lost` if it can no longer keep anything. */
+  onLost(lost: () => void): void;
   close(): void;
 }
 
@@ -81,6 +83,11 @@ export class LineWriter {
     this.#encoder = encoder;
     this.#batching = batching;
     if (journal) this.#cancelExit = this.#drainAtExit();
+    journal?.onLost(() => {
+      this.drain();
+      this.#closeJournal();
+      this.report(new Error("its buffer file was deleted, so it writes unbuffered from now on"));
+    });
   }
 
   write(entry: Entry, ledger = NO_LEDGER): void {

@@ -9,6 +9,8 @@ import { attempt } from "../values/thrown.js";
 
 export const PROTOCOL_VERSION = 1;
 export const MAX_REQUEST_BYTES = 64 * 1024;
+/** The line that tells a tail that the process is ending, and has sent all that it had. */
+export const ALL_SENT = "end";
 const MAX_NAMES = 100;
 
 /** A request can watch logs and change their levels, and nothing more. */

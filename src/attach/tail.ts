@@ -3,6 +3,7 @@
 
 import { writeSync } from "node:fs";
 import type { Socket } from "node:net";
+import { sleep } from "../appenders/descriptor.js";
 import { asText, Queue } from "../appenders/queue.js";
 import type { Entry } from "../contract/entry.js";
 import type { Ledger } from "../contract/parts.js";
@@ -10,9 +11,12 @@ import { stringsOf } from "../formats/encoder.js";
 import { encoderFor } from "../formats/format.js";
 import { atExit, idleTimer } from "../process/exit.js";
 import { attempt } from "../values/thrown.js";
+import { ALL_SENT } from "./protocol.js";
 
 const BATCH_BYTES = 64 * 1024;
 const [FIRST_RETRY_MS, LAST_RETRY_MS] = [1, 100];
+/** How long the end of the process may wait for the reader. */
+const LAST_CHANCE_MS = 500;
 
 /** What a tail loses is told to the tail, and is none of the application's business. */
 const QUIET: Ledger = { drop() {}, fail() {}, forward() {} };
@@ -33,6 +37,7 @@ export function openTail(socket: Socket): { write(entry: Entry): void; close(): 
   let gathered = "";
   /** What the socket has not taken. The queue waits while there is any. */
   let stuck = Buffer.alloc(0);
+  let hasEnded = false;
   let timer: ReturnType<typeof setTimeout> | undefined;
 
   const push = (wait = FIRST_RETRY_MS): void => {
@@ -54,12 +59,22 @@ export function openTail(socket: Socket): { write(entry: Entry): void; close(): 
     send(text, done) {
       gathered += text;
       if (gathered.length >= BATCH_BYTES) push();
+      else if (hasEnded) push();
       else timer ??= idleTimer(push, 0);
       done();
       return stuck.length === 0;
     },
   });
-  const cancelExit = atExit(push);
+  const cancelExit = atExit(() => {
+    const deadline = performance.now() + LAST_CHANCE_MS;
+    do {
+      if (stuck.length > 0) sleep(FIRST_RETRY_MS);
+      push();
+      if (stuck.length === 0) queue.resume();
+    } while ((stuck.length > 0 || gathered) && performance.now() < deadline);
+    hasEnded = true;
+    if (stuck.length === 0 && !gathered) write(Buffer.from(`${ALL_SENT}\n`));
+  });
 
   return {
     write: (entry) => queue.add(entry, QUIET),

@@ -65,6 +65,17 @@ export function parseOptions<T extends Options>(args: string[], options: T) {
   return { values: values as ReturnType<typeof parseArgs<{ options: T }>>["values"], positionals };
 }
 
+/** For a command that has no short options, and so can take `-db.pool` as a list of logs. */
+export function parseWithList<T extends Options>(args: string[], options: T) {
+  const isValue = (index: number): boolean => options[args[index - 1]?.slice(2) ?? ""]?.type === "string";
+  // With a space in front, it is not read as options.
+  const parsed = parseOptions(
+    args.map((arg, index) => (/^-[^-]/.test(arg) && !isValue(index) ? ` ${arg}` : arg)),
+    options,
+  );
+  return { ...parsed, positionals: parsed.positionals.map((arg) => arg.trim()) };
+}
+
 const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 
 /** The milliseconds of `30s`, `15m` and the like. */

@@ -54,6 +54,8 @@ export interface Traits {
   readonly appenders?: readonly string[];
   /** The output asks which appenders take an entry, and gets it before they do. */
   readonly asksTakers?: boolean;
+  /** The output hands entries to another manager, whose modifiers may hide more. */
+  readonly relays?: boolean;
   /** Called when a change that uses the output has gone live, perhaps more than once. */
   start?(): void;
   /** Stands in for the output's `close` when the manager shuts down. */

@@ -2,7 +2,7 @@
 
 import type { Entry, Fields, Site } from "../contract/entry.js";
 import type { Cached, Hub, Origin, Route } from "../contract/hub.js";
-import type { Filter, FilterInput } from "../contract/parts.js";
+import type { Filter, FilterInput, Modifier } from "../contract/parts.js";
 import { traitsOf } from "../contract/parts.js";
 import { noteStack } from "../log/cache.js";
 import { LayeredEntry, plain, stack, takesLayers } from "../log/layers.js";
@@ -159,10 +159,19 @@ export class LiveRoute implements Route {
   }
 }
 
-/** The fallback log in the place of appenders that are shut down. It hides all that any of them would have. */
+/** Modifiers that hide all that any of these appenders' own would. */
+export function modifiersOfAll(appenders: readonly AppenderPart[]): Modifier[] {
+  const all = [...new Set(appenders.flatMap(({ modifiers }) => modifiers))];
+  if (appenders.filter(({ modifiers }) => modifiers.length > 0).length < 2) return all;
+  // Redactors go first and last, so that one appender's modifier cannot move a secret past another's redactor.
+  const redactors = all.filter(takesLayers);
+  return [...redactors, ...all, ...redactors];
+}
+
+/** The fallback log in the place of appenders that are shut down. */
 export const standInFor = (closed: AppenderPart[], fallback: AppenderPart): AppenderPart => ({
   ...fallback,
-  modifiers: [...new Set([...closed, fallback].flatMap(({ modifiers }) => modifiers))],
+  modifiers: [...modifiersOfAll(closed), ...fallback.modifiers],
 });
 
 /** Runs an appender's own modifiers and writes to its output. */

@@ -80,6 +80,21 @@ export class Outputs {
     return within(all([...flushes, ...this.#closing]), ms);
   }
 
+  /** The flush at a normal end, whose result nobody reads. So an output that is late is reported. */
+  async flushAtEnd(outputs: OutputSet, ms: number): Promise<boolean> {
+    const late = new Map(outputs);
+    const flushes = [...outputs].map(([output, ledger]) =>
+      andThen(this.#drain(output, ledger), (ok) => late.delete(output) && ok),
+    );
+    const drained = await within(all([...flushes, ...this.#closing]), ms);
+    for (const [output, ledger] of late) {
+      // Built-in outputs and unsettled writes count their own losses.
+      if (!traitsOf(output) && !this.#pending.get(output)?.settled())
+        ledger.fail(new Error("its flush had not ended when the process did, so entries may be lost"));
+    }
+    return drained;
+  }
+
   /** Flushes, then closes. An output that does not answer in `ms` is closed all the same, and its writes are given up. */
   close(outputs: OutputSet, ms: number, step: "close" | "shutdown"): Outcome {
     const deadline = performance.now() + ms;

@@ -175,7 +175,8 @@ export class Router implements RouteHost {
       if (filter) traitsOf(filter)?.flush?.();
     }
     this.idleFlush.cancel();
-    if (reason !== "shutdown") return this.outputs.flush(this.#outputsInUse(), ms);
+    if (reason === "exit") return this.outputs.flushAtEnd(this.#outputsInUse(), ms);
+    if (reason === "flush") return this.outputs.flush(this.#outputsInUse(), ms);
 
     for (const stop of this.onShutdown) stop();
     const before = this.#outputsInUse();

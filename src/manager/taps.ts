@@ -6,10 +6,10 @@ import type { Modifier, Output } from "../contract/parts.js";
 import { traitsOf } from "../contract/parts.js";
 import { takesLayers } from "../log/layers.js";
 import type { RouteHost } from "./dispatch.js";
-import { LiveRoute, writeTo } from "./dispatch.js";
+import { LiveRoute, modifiersOfAll, writeTo } from "./dispatch.js";
 import type { AppenderLedger } from "./ledger.js";
 import type { ResolvedRoute, Target } from "./resolve.js";
-import type { FilterPart, Wiring } from "./wiring.js";
+import type { AppenderPart, FilterPart, Wiring } from "./wiring.js";
 import { partsOf } from "./wiring.js";
 
 export interface Tap {
@@ -19,8 +19,8 @@ export interface Tap {
   readonly ledger: AppenderLedger;
 }
 
-/** The own modifiers of every appender that the log's entries can reach. */
-function modifiersBehind(wiring: Wiring, { targets }: ResolvedRoute): Modifier[] {
+/** Every appender that the log's entries can reach. */
+function appendersBehind(wiring: Wiring, { targets }: ResolvedRoute): AppenderPart[] {
   const reached = new Set(targets.map(({ appender }) => appender));
   // The set grows as it is walked.
   for (const { otherwise, output } of reached) {
@@ -28,23 +28,28 @@ function modifiersBehind(wiring: Wiring, { targets }: ResolvedRoute): Modifier[]
     for (const part of [...partsOf(wiring, "appender"), ...wiring.erased])
       if (names.includes(part.name)) reached.add(part);
   }
-  const all = [...new Set([...reached].flatMap(({ modifiers }) => modifiers))];
-  // Redactors also go first, so that one appender's modifier cannot move a secret out of the reach of another's.
-  return reached.size > 1 ? [...all.filter(takesLayers), ...all] : all;
+  return [...reached];
+}
+
+/** A log that reaches no registered appender gets the redactors of them all. */
+function modifiersFor(wiring: Wiring, reached: AppenderPart[]): Modifier[] {
+  const registered = partsOf(wiring, "appender");
+  if (reached.some((part) => registered.includes(part))) return modifiersOfAll(reached);
+  return [...modifiersOfAll(registered).filter(takesLayers), ...modifiersOfAll(reached)];
 }
 
 /** The route of a log that is being tapped. Other routes pay nothing for this. */
 class TappedRoute extends LiveRoute {
   readonly #host: RouteHost;
   readonly #taps: readonly Target[];
-  /** The built-in filters that keep no count, and so can judge more entries without changing their verdict on others. */
+  /** The filters but rate limits, which an entry for the tap alone must not use up. */
   readonly #harmless: readonly FilterPart[];
 
   constructor(resolved: ResolvedRoute, host: RouteHost, taps: readonly Target[]) {
     super(resolved, host, Math.min(resolved.min, ...taps.map(({ min }) => min)));
     this.#host = host;
     this.#taps = taps;
-    this.#harmless = resolved.filters.filter(({ run }) => traitsOf(run) && !traitsOf(run)?.flush);
+    this.#harmless = resolved.filters.filter(({ run }) => !traitsOf(run)?.flush);
   }
 
   protected override passes(entry: Entry): boolean {
@@ -67,10 +72,13 @@ export function tappedRoute(
   taps: Iterable<Tap>,
   log: string,
 ): LiveRoute | undefined {
+  const reached = appendersBehind(wiring, resolved);
+  // Such entries are shown by a tap where they arrive, after its modifiers.
+  if (reached.some(({ output }) => traitsOf(output)?.relays)) return undefined;
   const targets = [...taps].flatMap(({ minFor, output, ledger }): Target[] => {
     const min = minFor(log);
     if (min === Infinity) return [];
-    const modifiers = modifiersBehind(wiring, resolved);
+    const modifiers = modifiersFor(wiring, reached);
     return [
       { appender: { kind: "appender", name: "tail", output, ledger, modifiers }, min, otherwise: undefined },
     ];

@@ -1,21 +1,34 @@
 // Work for the moment when the event loop has run empty, which is a normal end of the process unless that work
 // gives it more to do.
 import { attempt } from "../values/thrown.js";
+import { idleTimer } from "./exit.js";
 
 /** How long outputs get to drain, unless the caller says otherwise. */
 export const DEFAULT_DEADLINE_MS = 5000;
 
-/** A flush may log, and so call for another. After so many in a row the process is let go. */
+/** A flush may log, and so may a `beforeExit` handler after it, which calls for another. After so many in a row the process is let go. */
 const MAX_ROUNDS = 3;
 
 // Looked up on globalThis so that bundlers add no `process` polyfill.
-const host = globalThis as { process?: { on?(event: string, listener: () => void): void } };
+const host = globalThis as { process?: { prependListener?(event: string, listener: () => void): void } };
 
 const due = new Set<IdleFlush>();
 let listening = false;
+/** Set from when the event loop has run empty until it turns again. */
+let ending: ReturnType<typeof idleTimer>;
 
 function runDue(): void {
   for (const flush of [...due]) flush.run();
+}
+
+function onIdle(): void {
+  clearTimeout(ending);
+  ending = idleTimer(() => {
+    ending = undefined;
+  }, 0);
+  runDue();
+  // Again for what the handlers after this one log.
+  queueMicrotask(runDue);
 }
 
 /** Resolves to what `outcome` does, or to false once `ms` have passed. The wait keeps the process alive. */
@@ -44,11 +57,11 @@ export class IdleFlush {
 
   request(): void {
     if (this.#requested) return;
-    this.#rounds = this.#running ? this.#rounds + 1 : 0;
+    this.#rounds = this.#running || ending ? this.#rounds + 1 : 0;
     if (this.#rounds >= MAX_ROUNDS) return;
     this.#requested = true;
     due.add(this);
-    if (!listening) attempt(() => host.process?.on?.("beforeExit", runDue));
+    if (!listening) attempt(() => host.process?.prependListener?.("beforeExit", onIdle));
     listening = true;
   }
 
@@ -58,11 +71,12 @@ export class IdleFlush {
   }
 
   async run(): Promise<void> {
+    if (this.#running) return;
     this.cancel();
     this.#running = true;
     await within(this.#flush(), DEFAULT_DEADLINE_MS);
     this.#running = false;
     // Node says "empty" again only after it has had something to do.
-    if (this.#requested) setTimeout(() => {});
+    if (this.#requested) await this.run();
   }
 }

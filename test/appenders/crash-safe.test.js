@@ -1,4 +1,13 @@
-import { cpSync, readFileSync, renameSync, rmSync, statSync, truncateSync, writeFileSync } from "node:fs";
+import {
+  cpSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  truncateSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
 import fc from "fast-check";
@@ -324,4 +333,33 @@ test("the next toFile recovers, even one without a buffer", async () => {
     code: 1,
     stderr: expect.stringContaining("no such log"),
   });
+});
+
+test("a deleted buffer or ring is reported, and later entries still survive kill -9", async () => {
+  const project = createProject();
+  await project.run(`${programWith('toFile("d/app.log", { format: "{msg}", buffer: { mapped: true, ms: 1e6 } })')}
+    import { toRingFile } from "patchlog";
+    appender("ring", toRingFile("d/app.ring", { size: 4096, format: "{msg}" })).connect("*");
+    log.info("before");
+    fs.rmSync("d", { recursive: true });
+    setInterval(() => {}, 100);
+    const heard = new Set();
+    onError(({ message }) => {
+      if (heard.add(message.match(/buffer file was deleted|ring was deleted/)?.[0]).has("buffer file was deleted") && heard.has("ring was deleted"))
+        setImmediate(() => { log.info("after"); ${DIE} });
+    });`);
+  const { frames } = parseRing(readFileSync(project.path("d/app.ring")));
+  expect([project.read("d/app.log"), frames.map(({ entry }) => String(entry))]).toEqual([
+    "before\nafter\n",
+    ["after\n"],
+  ]);
+});
+
+test("a buffer is recovered through a link whose target is gone", async () => {
+  const project = createProject({ "real/app.log": "" });
+  symlinkSync("real/app.log", project.path("app.log"));
+  await project.run(`${mapped()} ${count(3)} ${DIE}`);
+  rmSync(project.path("real/app.log"));
+  await project.run(mapped());
+  expect(parseLines(project.read("app.log")).map(({ msg }) => msg)).toEqual(numbered(3));
 });

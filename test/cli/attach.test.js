@@ -89,6 +89,71 @@ describe("tail", () => {
     expect(out.messages().at(-1)).toBe("A tail has ended");
   });
 
+  test("hides what a filter or any appender would, also of a log that goes nowhere", async () => {
+    const { tail, db, getLog, appender, filter } = setUp();
+    const secrets = redact();
+    const rename = ({ fields: { pw, ...fields }, ...entry }) => ({
+      ...entry,
+      fields: { ...fields, token: pw },
+    });
+    appender("out", collector(), { modifiers: [secrets] }).disconnect("auth");
+    appender("renamed", collector(), { modifiers: [rename, secrets] }).connect("db.*");
+    filter("cards", ({ fields }) => !("card" in fields)).connect("*");
+    const reader = await tail("-patchlog", "db.*=debug");
+    db.debug("paid", { card: "hunter2" });
+    db.info("renamed", { pw: "hunter2" });
+    getLog("auth").info("last", { password: "hunter2" });
+    await reader.until("last");
+    reader.child.kill();
+    const { stdout } = await reader.done;
+    expect([parseLines(stdout).map(({ msg }) => msg), stdout.includes("hunter2")]).toEqual([
+      ["renamed", "last"],
+      false,
+    ]);
+  });
+
+  test("gets a burst before the end whole, and a worker's entries once, as its parent redacts them", async () => {
+    const project = createProject({
+      "worker.mjs": `
+        import { appender, flushLogCache, getLog, toParent } from "patchlog";
+        import { parentPort } from "node:worker_threads";
+        appender("parent", toParent()).connect("*");
+        flushLogCache();
+        parentPort.once("message", () => getLog("app").info("work", { password: "hunter2" }));
+        parentPort.postMessage("up");`,
+    });
+    const env = { PATCHLOG_ATTACH: "1", PATCHLOG_ATTACH_DIR: project.path("sockets") };
+    const service = project.start(
+      `${programWith("() => {}")}
+      import { once } from "node:events";
+      import { Worker } from "node:worker_threads";
+      import { modifier, receiveFrom, redact } from "patchlog";
+      modifier("secrets", redact()).connect("*");
+      const worker = new Worker("./worker.mjs");
+      receiveFrom(worker);
+      await once(worker, "message");
+      say("ready");
+      await once(process.stdin, "data");
+      worker.postMessage("go");
+      await once(worker, "exit");
+      for (let n = 0; n < 4000; n++) log.info("burst", { n });
+      process.exit();`,
+      { env },
+    );
+    await service.until("ready");
+    const reader = patchlog(project, ["tail", "app", "--format", "json"], { env });
+    await reader.until("Attached");
+    service.child.stdin.end("go");
+    const { stdout, stderr } = await reader.done;
+    const entries = parseLines(stdout);
+    expect(entries.filter(({ msg }) => msg === "work")).toMatchObject([{ password: "[Redacted]" }]);
+    // On a busy machine the reader may be too slow, and must then say so.
+    const isWhole = stderr.includes(`${service.child.pid} has ended.`);
+    expect(isWhole ? entries.length : stderr).toEqual(
+      isWhole ? 4001 : expect.stringContaining("may be missing"),
+    );
+  });
+
   test("a stopped one loses entries, and is told how many", async () => {
     const { tail, db, errors } = setUp();
     const reader = await tail("db.*", "--where", "msg=end");

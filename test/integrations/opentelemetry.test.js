@@ -189,3 +189,11 @@ test("keys that the SDK would drop gain an underscore", async () => {
   await flush();
   expect(records[0].attributes).toEqual({ _constructor: 1, car: { _constructor: "Lotus", _: 2 } });
 });
+
+test("two appenders on one provider lose nothing in a burst", async () => {
+  const { appender, getLog, log, provider, flush, records } = await setUp();
+  appender("otel").disconnect("other");
+  appender("second", toOpenTelemetry(provider)).connect("other");
+  for (let n = 0; n < 3000; n++) for (const each of [log, getLog("other")]) each.info("burst");
+  expect([await flush({ ms: 60_000 }), records.length]).toEqual([true, 6000]);
+});

@@ -29,6 +29,31 @@ describe("at a normal end", () => {
     expect([stdout, code]).toEqual(["flush\n".repeat(3), 0]);
   });
 
+  const bye = 'process.on("beforeExit", () => log.info("bye"));';
+  const ORDERS = [`${bye} log.info("hi");`, `log.info("hi"); ${bye}`];
+
+  test.each(ORDERS)(
+    "a beforeExit handler that logs runs once, or with an async flush comes to an end: %s",
+    async (body) => {
+      const plain = await run(`${programWith('toConsole({ format: "{msg}" })')} ${body}`);
+      const slow = await run(
+        `${programWith(batching("await turn(); console.log(this.held.splice(0).join());"))} ${body}`,
+      );
+      expect([plain.stdout, slow.stdout, slow.code]).toEqual([
+        "hi\nbye\n",
+        expect.stringMatching(/^hi([,\n]+bye){1,4}\n+$/),
+        0,
+      ]);
+    },
+  );
+
+  test("a flush that never ends is reported", async () => {
+    const { stderr, code } = await run(
+      `${programWith(batching("await new Promise(() => {});"))} log.info("a");`,
+    );
+    expect([stderr, code]).toEqual([expect.stringContaining("its flush had not ended"), 0]);
+  });
+
   test.each(["", "process.exit();"])("writes that never settle are reported as dropped (%s)", async (end) => {
     const { stdout, stderr, code } = await run(`${programWith("() => new Promise(() => {})")}
       process.on("exit", () => console.log(JSON.stringify(stats().out))); log.info("a"); log.info("b"); ${end}`);

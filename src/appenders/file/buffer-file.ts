@@ -4,6 +4,7 @@ import { writeSync } from "node:fs";
 import type { Bytes } from "../../formats/bytes/bytes.js";
 import { attempt } from "../../values/thrown.js";
 import type { Journal } from "../line-writer.js";
+import { watchForDeletion } from "./deletion.js";
 import { Hold } from "./holds.js";
 import type { Position } from "./live-file.js";
 import { mapFile } from "./mapping.js";
@@ -37,6 +38,7 @@ class BufferFile implements Journal {
   readonly #hold: Hold;
   readonly #header: DataView;
   readonly #position: () => Position;
+  #unwatch: (() => void) | undefined;
 
   constructor(hold: Hold, mapped: Uint8Array, position: () => Position) {
     this.home = mapped.subarray(BUFFER_HEADER);
@@ -67,7 +69,12 @@ class BufferFile implements Journal {
     for (const field of [AT.end, AT.writingTo, AT.start]) this.#header.setUint32(field, 0, true);
   }
 
+  onLost(lost: () => void): void {
+    this.#unwatch = watchForDeletion(this.#hold.fd, lost);
+  }
+
   close(): void {
+    this.#unwatch?.();
     this.#hold.release();
   }
 }

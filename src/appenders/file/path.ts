@@ -1,5 +1,5 @@
-import { realpathSync } from "node:fs";
-import { resolve } from "node:path";
+import { readlinkSync, realpathSync } from "node:fs";
+import { dirname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { expect, fail } from "../../checks/options.js";
 import { describe } from "../../checks/wording.js";
@@ -20,5 +20,6 @@ export function checkPath(owner: string, path: string | URL): string {
   return path instanceof URL ? fileURLToPath(path) : resolve(path);
 }
 
-/** The same whichever link leads to the file. */
-export const realPathOf = (path: string): string => attempt(() => realpathSync(path)) ?? path;
+/** The same whichever link leads to the file, even if that is gone. */
+export const realPathOf = (path: string): string =>
+  attempt(() => realpathSync(path)) ?? attempt(() => resolve(dirname(path), readlinkSync(path))) ?? path;

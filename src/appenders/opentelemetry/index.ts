@@ -15,6 +15,9 @@ export interface LoggerProviderLike {
 /** The SDK drops what its queue cannot hold, 2,048 records by default, and tells nobody. So after this many it is flushed. */
 const PACE = 512;
 
+/** One for each provider, since two would defeat each other's pacing. */
+const outputs = new WeakMap<LoggerProviderLike, OutputObject>();
+
 /**
  * An output that hands entries to the OpenTelemetry SDK, which batches, retries and exports them. The log's
  * name is the scope. `shutdown()` shuts the provider down; erasing or replacing the appender only flushes it.
@@ -26,6 +29,12 @@ export function toOpenTelemetry(provider: LoggerProviderLike): OutputObject {
     "a LoggerProvider",
     provider,
   );
+  const output = outputs.get(provider) ?? createOutput(provider);
+  outputs.set(provider, output);
+  return output;
+}
+
+function createOutput(provider: LoggerProviderLike): OutputObject {
   const loggerFor = memoize((log) => provider.getLogger(log));
   /** Since the latest flush began. */
   let handedOver = 0;

@@ -100,7 +100,7 @@ export function toParent(): OutputObject {
   };
 
   const output: BuiltInOutput = {
-    [TRAITS]: {},
+    [TRAITS]: { relays: true },
     write(entry, ledger = NO_LEDGER) {
       lastLedger = ledger;
       const text = encodeEntry(entry);

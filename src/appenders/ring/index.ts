@@ -36,13 +36,13 @@ export function toRingFile(path: FilePath, options?: RingFileOptions): OutputObj
   const { path: absolute, size, encoder } = checkRing(path, options);
   let ring: RingFile;
   try {
-    ring = new RingFile(absolute, size);
+    ring = new RingFile(absolute, size, (error) => writer.report(error));
   } catch (cause) {
     throw new PatchlogError("OPEN_FAILED", `Cannot open the ring file ${absolute}: ${messageOf(cause)}`, {
       cause,
     });
   }
-  const writer = new LineWriter(ring, encoder, { bytes: 0 });
+  const writer: LineWriter = new LineWriter(ring, encoder, { bytes: 0 });
   const output: BuiltInOutput = {
     [TRAITS]: { ...encoder.traits },
     write: writer.write.bind(writer),

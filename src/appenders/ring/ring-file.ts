@@ -16,6 +16,7 @@ import { dirname } from "node:path";
 import { viewOf } from "../../formats/bytes/bytes.js";
 import { atExit } from "../../process/exit.js";
 import { writeAt } from "../file/buffer-file.js";
+import { watchForDeletion } from "../file/deletion.js";
 import { findHolds, Hold } from "../file/holds.js";
 import { mapFile } from "../file/mapping.js";
 import type { Sink } from "../line-writer.js";
@@ -74,12 +75,14 @@ interface OpenRing {
   readonly fd: number;
   readonly mapped: DataView | undefined;
   cancelExit(): void;
+  unwatch(): void;
 }
 
 export class RingFile implements Sink {
   midLine = false;
   readonly #path: string;
   readonly #size: number;
+  readonly #report: (error: Error) => void;
   #open: OpenRing | undefined;
   #at = RING_HEADER;
   #number = 0;
@@ -87,7 +90,8 @@ export class RingFile implements Sink {
   #source: [Uint8Array, DataView] | undefined;
 
   /** Opens the file, or throws. */
-  constructor(path: string, size: number) {
+  constructor(path: string, size: number, report: (error: Error) => void) {
+    this.#report = report;
     this.#path = path;
     this.#size = size;
     this.prepare();
@@ -125,6 +129,7 @@ export class RingFile implements Sink {
     this.#open = undefined;
     if (!open) return;
     open.cancelExit();
+    open.unwatch();
     open.hold.release();
     closeSync(open.fd);
   }
@@ -149,7 +154,11 @@ export class RingFile implements Sink {
       const mapped = mapFile(path, fd, this.#size);
       // Entries from later exit handlers still go in.
       const cancelExit = atExit(() => hold?.release());
-      this.#open = { hold, fd, mapped: mapped && viewOf(mapped), cancelExit };
+      const unwatch = watchForDeletion(fd, () => {
+        this.close();
+        this.#report(new Error(`${this.#path} was deleted while in use. The next entry makes it anew.`));
+      });
+      this.#open = { hold, fd, mapped: mapped && viewOf(mapped), cancelExit, unwatch };
     } catch (error) {
       hold?.release();
       closeSync(fd);

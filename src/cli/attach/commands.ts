@@ -1,5 +1,6 @@
 // The commands that reach a running process.
 
+import { ALL_SENT } from "../../attach/protocol.js";
 import { LONGEST_TIMER } from "../../checks/options.js";
 import { table } from "../../manager/explain.js";
 import { parseJson } from "../../reading/json.js";
@@ -8,7 +9,7 @@ import { escapeControls } from "../../values/escape.js";
 import { freeKey, put } from "../../values/fields.js";
 import { codeOf } from "../../values/thrown.js";
 import { complain, print } from "../print.js";
-import { parseDuration, parseOptions, UsageError } from "../usage.js";
+import { parseDuration, parseOptions, parseWithList, UsageError } from "../usage.js";
 import { DISPLAY_OPTIONS, openDisplay } from "../view/display.js";
 import type { Line } from "../view/lines.js";
 import { linesOf } from "../view/lines.js";
@@ -38,12 +39,15 @@ export async function ps(args: string[]): Promise<void> {
 
 /** `patchlog tail [--pid N] [list]` */
 export async function tail(args: string[]): Promise<void> {
-  const { values, positionals } = parseOptions(args, { ...DISPLAY_OPTIONS, pid: { type: "string" } });
+  const { values, positionals } = parseWithList(args, { ...DISPLAY_OPTIONS, pid: { type: "string" } });
   const pid = parsePid(values.pid);
   const { screen, isWanted, revives } = openDisplay(values);
   const replies = await askSome(pid, { command: "tail", list: positionals.join(",") || "*=info" });
   const follow = async ({ answer, socket }: Reply): Promise<void> => {
+    let isWhole = false;
     const show = (line: Line): void => {
+      isWhole ||= line === ALL_SENT;
+      if (line === ALL_SENT) return;
       const entry = typeof line === "string" ? parseJson(line) : undefined;
       if (!entry) {
         screen.line(line);
@@ -63,7 +67,8 @@ export async function tail(args: string[]): Promise<void> {
     } catch (error) {
       if (codeOf(error) !== "ECONNRESET") throw error;
     }
-    complain("patchlog", `${processName(answer)} has ended, or no longer allows attaching.`);
+    const doubt = isWhole ? "" : ", or no longer allows attaching. Its last entries may be missing here";
+    complain("patchlog", `${processName(answer)} has ended${doubt}.`);
   };
   if (replies.length > 0)
     complain("patchlog", `Attached to ${replies.map(({ answer }) => processName(answer)).join(", ")}.`);
@@ -72,7 +77,7 @@ export async function tail(args: string[]): Promise<void> {
 
 /** `patchlog set [--pid N] list --for 10m`, or `--reset` */
 export async function set(args: string[]): Promise<void> {
-  const { values, positionals } = parseOptions(args, {
+  const { values, positionals } = parseWithList(args, {
     pid: { type: "string" },
     for: { type: "string" },
     reset: { type: "boolean" },

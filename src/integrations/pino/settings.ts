@@ -45,7 +45,7 @@ export function inherit(
   { serializers, msgPrefix, redact }: PinoOptions,
 ): PinoSettings {
   if (!serializers && !msgPrefix && !redact) return settings;
-  const added = redact && "paths" in redact ? redact.paths : (redact ?? []);
+  const added = (redact as { paths?: readonly string[] } | undefined)?.paths ?? redact ?? [];
   expect(Array.isArray(added), "The redact of asPino()", "a list of paths, or { paths }", redact);
   const paths = [...settings.paths, ...added];
   return {

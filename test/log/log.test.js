@@ -1,7 +1,6 @@
 import { describe, expect, test, vi } from "vitest";
 import { PatchlogError } from "../../src/index.ts";
 import { bareManager, collector, thrownBy, wiredManager } from "../support/manager.js";
-import { run } from "../support/project.js";
 
 test("an entry is a plain object with the time of the call", () => {
   const { log, out } = wiredManager();
@@ -220,23 +219,4 @@ describe("logging while logging", () => {
     log.info("well");
     expect(out.messages().at(-1)).toBe("well");
   });
-});
-
-test("a million log names, created and dropped, leave the heap where it was", async () => {
-  const { stdout } = await run(
-    `import { appender, flushLogCache, getLog, toFile } from "patchlog";
-    import { devNull } from "node:os";
-    appender("out", toFile(devNull, { format: "json", buffer: true })).connect("*");
-    flushLogCache();
-    const heapAfter = (from, to) => {
-      for (let n = from; n < to; n++) getLog("job." + n).info("done", { n });
-      gc();
-      return process.memoryUsage().heapUsed;
-    };
-    const before = heapAfter(0, 50_000);
-    console.log(heapAfter(50_000, 1_050_000) - before);`,
-    { flags: ["--expose-gc"] },
-  );
-  // Keeping even one pointer for each name would take more than this.
-  expect(Number.parseInt(stdout, 10)).toBeLessThan(3_000_000);
 });

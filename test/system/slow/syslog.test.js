@@ -4,12 +4,12 @@ import { once } from "node:events";
 import { createServer } from "node:net";
 import fc from "fast-check";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { formatMessage } from "../../src/appenders/syslog/message.ts";
-import { toSyslog } from "../../src/index.ts";
-import { logTo, numbered, programWith } from "../support/files.js";
-import { entryOf } from "../support/manager.js";
-import { freePort, serve } from "../support/network.js";
-import { run } from "../support/project.js";
+import { formatMessage } from "../../../src/appenders/syslog/message.ts";
+import { toSyslog } from "../../../src/index.ts";
+import { logTo, numbered, programWith } from "../../support/files.js";
+import { entryOf } from "../../support/manager.js";
+import { freePort, serve } from "../../support/network.js";
+import { run } from "../../support/project.js";
 
 const host = "127.0.0.1";
 const settings = { facility: 16, hostname: "box", appName: "app", enterpriseId: 32473, maxBytes: 1024 };

@@ -12,13 +12,13 @@ import { join } from "node:path";
 import { buildSync } from "esbuild";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { recover } from "../../src/appenders/file/recover.ts";
-import { parseRing } from "../../src/appenders/ring/format.ts";
-import { toFile, toRingFile } from "../../src/index.ts";
-import { CLI, patchlog } from "../support/cli.js";
-import { allLines, hiddenFiles, logTo, numbered, programWith } from "../support/files.js";
-import { thrownBy } from "../support/manager.js";
-import { createProject, linesOf, parseLines, ROOT } from "../support/project.js";
+import { recover } from "../../../src/appenders/file/recover.ts";
+import { parseRing } from "../../../src/appenders/ring/format.ts";
+import { toFile, toRingFile } from "../../../src/index.ts";
+import { CLI, patchlog } from "../../support/cli.js";
+import { allLines, hiddenFiles, logTo, numbered, programWith } from "../../support/files.js";
+import { thrownBy } from "../../support/manager.js";
+import { createProject, linesOf, parseLines, ROOT } from "../../support/project.js";
 
 const DIE = 'process.kill(process.pid, "SIGKILL");';
 const mapped = (more = "") =>

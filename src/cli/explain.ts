@@ -18,7 +18,9 @@ export async function explain(args: string[]): Promise<void> {
   if (pid) return explainProcess(pid, positionals);
   const [path, ...logs] = positionals;
   if (path === undefined || logs.length === 0) {
-    throw new UsageError("explain takes a configuration file and one or more log names.");
+    throw new UsageError(
+      "explain takes a configuration file, or --pid with a process id, and then one or more log names.",
+    );
   }
   const { router } = await inspect(path);
   fromArguments(() => logs.map(createGetLog(router.hub)));

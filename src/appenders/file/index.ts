@@ -75,7 +75,7 @@ function recoverInto(path: string, report: (error: Error) => void, again = true)
 }
 
 const CANNOT_MAP =
-  "its buffer cannot be mapped, so it writes unbuffered, which is as safe but slower. Mapping needs a regular file, and the package koffi";
+  "its buffer cannot be mapped, so it writes unbuffered, which is as safe but slower. Mapping needs a regular file, and `npm install koffi`";
 
 /** An output that appends to a file. Creates the folder, and throws if the file cannot be opened. */
 export function toFile(path: FilePath, options?: FileOptions): FileOutput {

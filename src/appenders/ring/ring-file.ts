@@ -30,7 +30,9 @@ function claim(path: string): Hold {
   for (const other of others) if (other.state === "dead") rmSync(other.path, { force: true });
   if (others.every(({ state }) => state === "dead")) return hold;
   hold.release();
-  throw new Error("another writer is using it, and a ring takes only one. Put the pid in each one's path");
+  throw new Error(
+    "another writer is using it, and a ring takes only one. Give each process its own path. Within one process, erase the old appender first",
+  );
 }
 
 /** A ring of `size` bytes with the latest of `frames` that fit. */

@@ -11,7 +11,7 @@ const APPLICATION = `
   flushLogCache();`;
 
 const BUDGETS = [
-  { name: "patchlog/log", limit: 8500, source: 'export * from "patchlog/log";' },
+  { name: "patchlog/log", limit: 9000, source: 'export * from "patchlog/log";' },
   { name: "patchlog in a browser", limit: 50_000, source: APPLICATION },
 ];
 

@@ -8,9 +8,7 @@ import { freeKey, put, read } from "../../values/fields.js";
 import { isObject } from "../../values/kinds.js";
 import { threw } from "../../values/thrown.js";
 import { printf } from "../printf.js";
-import type { PinoSettings } from "./settings.js";
-
-export type Serializers = Readonly<Record<string, (value: never) => unknown>>;
+import type { PinoSettings, Serializers } from "./settings.js";
 
 /** Replaces the values of `fields` for which there is a serializer. */
 export function serialize(fields: Fields, serializers: Serializers): Fields {

@@ -10,9 +10,8 @@ import type { SitedLog } from "../../log/log.js";
 import type { Log } from "../../log/types.js";
 import type { CoreManager } from "../../manager/types.js";
 import { mergeFields } from "../../values/fields.js";
-import type { Serializers } from "./call.js";
 import { readCall, serialize } from "./call.js";
-import type { PinoOptions, PinoSettings } from "./settings.js";
+import type { PinoOptions, PinoSettings, Serializers } from "./settings.js";
 import { inherit, NO_SETTINGS } from "./settings.js";
 
 type PinoMethod = (first?: unknown, ...args: unknown[]) => void;

@@ -6,7 +6,8 @@ import { memoize } from "../../formats/memo.js";
 import { SecretKeys } from "../../modifiers/redact/keys.js";
 import { Redactor } from "../../modifiers/redact/redactor.js";
 import { mergeFields } from "../../values/fields.js";
-import type { Serializers } from "./call.js";
+
+export type Serializers = Readonly<Record<string, (value: never) => unknown>>;
 
 export interface PinoOptions {
   /** Entries below this level are dropped before the rules see them. `"silent"` drops all. */

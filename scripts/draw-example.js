@@ -10,6 +10,13 @@ const printed = execFileSync(process.execPath, ["examples/service/main.js"], {
   env: { ...process.env, FORCE_COLOR: "1" },
   stdio: ["ignore", "pipe", "ignore"],
 });
+
+/** Breaks a long line before the field `http`, so that the picture fits a page. */
+function wrap(line) {
+  const at = line.lastIndexOf("\x1b", line.indexOf("http="));
+  return line.includes("http=") ? [line.slice(0, at), `  ${line.slice(at)}`] : [line];
+}
+
 // The first three scenes, with paths from the root of the repository.
 const scenes = printed
   .split(/\n(?=── )/)
@@ -18,7 +25,8 @@ const scenes = printed
 const lines = scenes
   .replaceAll(`${pathToFileURL(".")}/`, "")
   .trimEnd()
-  .split("\n");
+  .split("\n")
+  .flatMap(wrap);
 
 /** A colour of the 6 × 6 × 6 cube in the terminal's set of 256. */
 function cubeColour(index) {

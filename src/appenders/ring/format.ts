@@ -9,7 +9,7 @@ const [AT_VERSION, AT_SIZE] = [16, 20];
 /** No UTF-8 has these bytes, so no logged text passes for a frame. */
 const FRAME_MARK = 0xff4c50ff | 0;
 /** The mark, the length of the entry, the checksum, and its number. */
-export const FRAME_HEADER = 20;
+const FRAME_HEADER = 20;
 
 export const frameSize = (length: number): number => FRAME_HEADER + ((length + 3) & ~3);
 

@@ -17,7 +17,7 @@ import { createEpochTime, createIsoTime } from "../time.js";
 import { BARE, safeEntry, writeInline } from "./fields.js";
 
 /** A key cannot be quoted, so what would end it becomes `_`. */
-export const logfmtKey = (key: string): string =>
+const logfmtKey = (key: string): string =>
   BARE.test(key)
     ? key
     : cut(key, 1024).replace(/[\s"=\\\p{Cc}\p{Cs}\u202a-\u202e\u2066-\u2069]/gu, "_") || "_";

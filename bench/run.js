@@ -25,8 +25,12 @@ const rounds = Number(values.rounds);
 const wanted = (name) => positionals.length === 0 || positionals.includes(name);
 async function measure(sections) {
   const rows = [];
-  for (const [name, section] of Object.entries(sections))
-    if (wanted(name)) rows.push(...(await section(rounds)));
+  for (const [name, section] of Object.entries(sections)) {
+    if (!wanted(name)) continue;
+    const measured = await section(rounds);
+    for (const [what, figure] of measured) console.error(`${name}: ${what}: ${figure}`);
+    rows.push(...measured);
+  }
   return rows;
 }
 const services = await measure(SERVICES);

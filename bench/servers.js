@@ -55,10 +55,10 @@ async function race(dir, kinds) {
   } finally {
     for (const server of servers) server.stop();
   }
-  // Those with a logger may hold a last few lines in their buffers.
+  // Those with a logger may still hold a buffer of 64 KiB, which is under 600 lines.
   for (const kind of kinds.filter((name) => /pino|log/i.test(name))) {
     const lines = readFileSync(join(dir, kind), "latin1").split("\n").length;
-    ok(lines > (WARM_UP_TURNS + TURNS) * REQUESTS_PER_TURN - 100, `${kind} wrote only ${lines} lines`);
+    ok(lines > (WARM_UP_TURNS + TURNS) * REQUESTS_PER_TURN - 600, `${kind} wrote only ${lines} lines`);
   }
   return turns.map((all) => all.slice(WARM_UP_TURNS));
 }

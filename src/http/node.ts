@@ -32,6 +32,7 @@ interface Extras {
   readonly ip?: string;
   readonly stream?: { aborted: boolean; rstCode?: number };
   readonly closed?: boolean;
+  readonly destroyed?: boolean;
   readonly socket?: unknown;
 }
 
@@ -92,12 +93,28 @@ export function logRequests<Request extends NodeRequest = NodeRequest>(
     if (!res.headersSent) res.setHeader(settings.header, request.id);
     let cancelExit: (() => void) | undefined;
     let cancelClose: (() => void) | undefined;
+    const end = (aborted: boolean): void => {
+      cancelExit?.();
+      cancelClose?.();
+      if (!request.ended) request.end(endingOf(req, res, aborted, CLIENT_LEFT));
+    };
+    // A pipelined response has no socket until its turn comes, and until then no event tells it that the client
+    // left. Its request is closed then, unless it is closed already because it has been read.
+    const watchQueued = (): void => {
+      if (request.ended || res.socket !== null) return;
+      if (socket.destroyed) end(true);
+      else cancelClose ??= onClose(socket as Connection, () => res.socket || end(true));
+    };
 
     // A listener has the context of whoever emits, which for these is the connection.
-    const [emitOnRequest, emitOnResponse] = [req.emit, res.emit];
-    req.emit = (...args) => request.run(() => emitOnRequest.apply(req, args));
+    const { emit: emitOnRequest } = req;
+    const { emit: emitOnResponse } = res;
+    req.emit = (...args) => {
+      if (args[0] === "close") watchQueued();
+      return request.run(() => emitOnRequest.apply(req, args));
+    };
     res.emit = (...args) => {
-      const [event] = args;
+      const event = args[0];
       if (event !== "finish" && event !== "close") return request.run(() => emitOnResponse.apply(res, args));
       // `finish` comes for a broken connection too.
       const aborted = res.stream
@@ -106,22 +123,11 @@ export function logRequests<Request extends NodeRequest = NodeRequest>(
       try {
         return request.run(() => emitOnResponse.apply(res, args));
       } finally {
-        cancelExit?.();
-        cancelClose?.();
-        request.end(endingOf(req, res, aborted, CLIENT_LEFT));
+        end(aborted);
       }
     };
-    // A pipelined response has no socket until its turn comes, and until then no event tells it that the client left.
-    const isQueued = res.socket === null;
-    if (res.closed || (isQueued && socket.destroyed)) {
-      request.end(endingOf(req, res, true, CLIENT_LEFT));
-    } else if (isQueued) {
-      cancelClose = onClose(socket as Connection, () => {
-        if (res.socket) return;
-        cancelExit?.();
-        request.end(endingOf(req, res, true, CLIENT_LEFT));
-      });
-    }
+    if (res.closed) end(true);
+    else if (req.destroyed || socket.destroyed) watchQueued();
 
     const fail = (error: unknown): never => {
       request.fail(error, res.headersSent);

@@ -132,6 +132,10 @@ export class RequestLog<Request> {
     this.#skipped = attempt(() => settings.skip?.(request)) ?? false;
   }
 
+  get ended(): boolean {
+    return this.#state.ended;
+  }
+
   /** Notes what a handler threw, and whether the answer had begun. The first error counts, unless a later one breaks the answer. */
   fail(err: unknown, isAnswering: boolean): void {
     if (this.#failure && (this.#broken || !isAnswering || this.#failure.err === err)) return;

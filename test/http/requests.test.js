@@ -240,25 +240,32 @@ test.each([
   ]);
 });
 
-test("pipelined requests whose client leaves get an entry each, with one listener for them all", async () => {
-  const { log, out } = wiredManager();
-  const [middleware, listeners] = [logRequests({ log }), []];
-  const url = await serve(
-    http.createServer((req, res) =>
-      middleware(req, res, () => listeners.push(req.socket.listenerCount("close"))),
-    ),
-  );
-  const paths = Array.from({ length: 20 }, (_, n) => `/${n}`);
-  const client = net.connect(new URL(url).port, "127.0.0.1");
-  client.write(paths.map((path) => `GET ${path} HTTP/1.1\r\nHost: a\r\n\r\n`).join(""));
-  await vi.waitUntil(() => listeners.length === 20, { timeout: 30_000 });
-  client.destroy();
-  await vi.waitUntil(() => out.entries.length >= 20, { timeout: 30_000 });
-  expect(out.entries.map(({ level, msg }) => `${level} ${msg}`).sort()).toEqual(
-    paths.map((path) => `warn GET ${path} 499`).sort(),
-  );
-  expect(listeners.at(-1)).toBe(listeners[1]);
-});
+test.each([false, true])(
+  "pipelined requests whose client leaves get an entry each, with one listener for them all (read: %s)",
+  async (read) => {
+    const { log, out } = wiredManager();
+    const [middleware, listeners] = [logRequests({ log }), []];
+    const url = await serve(
+      http.createServer((req, res) =>
+        middleware(req, res, () => {
+          const count = () => listeners.push(req.socket.listenerCount("close"));
+          if (read) req.resume().on("close", count);
+          else count();
+        }),
+      ),
+    );
+    const paths = Array.from({ length: 20 }, (_, n) => `/${n}`);
+    const client = net.connect(new URL(url).port, "127.0.0.1");
+    client.write(paths.map((path) => `GET ${path} HTTP/1.1\r\nHost: a\r\n\r\n`).join(""));
+    await vi.waitUntil(() => listeners.length === 20, { timeout: 30_000 });
+    client.destroy();
+    await vi.waitUntil(() => out.entries.length >= 20, { timeout: 30_000 });
+    expect(out.entries.map(({ level, msg }) => `${level} ${msg}`).sort()).toEqual(
+      paths.map((path) => `warn GET ${path} 499`).sort(),
+    );
+    expect(listeners.at(-1)).toBe(listeners[1]);
+  },
+);
 
 test("logFetch within logFetch logs a request once for each call, and a handler's own request apart", async () => {
   const { log, out } = wiredManager();

@@ -4,7 +4,7 @@ import { open as openPatchlog } from "./patchlog.js";
 
 const log = getLog("app.module0");
 
-export const open = (options) => ({
-  ...openPatchlog(options),
+export const open = async (options, shape) => ({
+  ...(await openPatchlog(options, shape)),
   write: (_, msg, fields) => log.info(msg, fields),
 });

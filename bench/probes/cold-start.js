@@ -1,7 +1,8 @@
 // From before the import to the first line in the file. Nothing else is loaded before, as a logger may need it too.
 const { logger, path } = JSON.parse(process.argv[2]);
 const start = performance.now();
-const { getLog, write } = (await import(`../loggers/${logger}.js`)).open({ path, buffered: false });
+const { open } = await import(`../loggers/${logger}.js`);
+const { getLog, write } = await open({ path, buffered: false }, {});
 write(getLog("app.a"), "first");
 const ms = performance.now() - start;
 

@@ -4,7 +4,8 @@ import { getHeapStatistics } from "node:v8";
 
 const CALLS = 50_000_000;
 const { logger } = JSON.parse(process.argv[2]);
-const log = (await import(`../loggers/${logger}.js`)).open({ path: devNull, buffered: true }).getLog("app.a");
+const { open } = await import(`../loggers/${logger}.js`);
+const log = (await open({ path: devNull, buffered: true }, {})).getLog("app.a");
 const fields = { id: 1 };
 
 function calls(target, count) {

@@ -218,7 +218,7 @@ describe("a mapped buffer", () => {
     });
     for (const file of ["main.mjs", "bundle.cjs"])
       expect(linesOf((await project.node([file]).done).stderr)).toEqual([
-        expect.stringContaining("the package koffi"),
+        expect.stringContaining("npm install koffi"),
       ]);
     expect([messages(project), hiddenFiles(project.dir)]).toEqual([[...numbered(3), ...numbered(3)], []]);
   });

@@ -32,7 +32,8 @@ export function withMessageCut(text: string, message: unknown): string {
   if (typeof message !== "string" || message.length <= LONG_MESSAGE) return text;
   const start = message.slice(0, KEPT_OF_MESSAGE);
   const at = text.indexOf(start);
-  if (at < 0 || text.slice(at, at + message.length) !== message) return text;
+  // Both ends tell, and the whole may be hundreds of megabytes.
+  if (at < 0 || !text.endsWith(message.slice(-KEPT_OF_MESSAGE), at + message.length)) return text;
   // At a space if there is one: half of a secret would be harder for `redact` to know.
   const kept = cut(message, start.lastIndexOf(" ") + 1 || KEPT_OF_MESSAGE);
   return text.slice(0, at) + kept + text.slice(at + message.length);

@@ -47,7 +47,7 @@ export function createPretty(palette: Palette): (entry: Entry) => string {
     const paint = severity >= WARN ? palette.bold : String;
     const printer = new Printer(palette);
     const lines = textLines(text).map((line) => paint(line));
-    const [msg, ...more] = lines;
+    const [msg] = lines;
 
     const below: Fields = Object.create(null);
     let details = printer.pairs(fields, below);
@@ -61,7 +61,8 @@ export function createPretty(palette: Palette): (entry: Entry) => string {
       const isLoneArgument = key === "args" && Array.isArray(value) && value.length === 1;
       printer.field(key, isLoneArgument ? value[0] : value);
     }
-    if (more.length + printer.lines.length === 0) return first;
-    return [first, ...more, ...printer.lines].join(`\n${MARGIN}${palette.level(severity)("│")} `);
+    if (lines.length + printer.lines.length === 1) return first;
+    lines[0] = first;
+    return lines.concat(printer.lines).join(`\n${MARGIN}${palette.level(severity)("│")} `);
   };
 }

@@ -30,7 +30,10 @@ function word(text: string): string {
 }
 
 /** The lines of a text, escaped. */
-export const textLines = (text: string): string[] => text.trimEnd().split("\n").map(escapeControls);
+export function textLines(text: string): string[] {
+  const lines = text.trimEnd().split("\n");
+  return /[^\n -~]/.test(text) ? lines.map(escapeControls) : lines;
+}
 
 const isCutMarker = (item: unknown): boolean => typeof item === "string" && item.startsWith(TRUNCATED);
 
@@ -125,7 +128,8 @@ export class Printer {
   #error(lead: string, error: object, indent: string, outerFrames: string[]): void {
     const { faint, error: red } = this.#palette;
     const { title, frames, rest } = splitError(errorFields(error));
-    const [first = "", ...more] = textLines(title);
+    const more = textLines(title);
+    const first = more.shift() ?? "";
     const below: Fields = Object.create(null);
     this.lines.push(`${lead} ${red(first)}${more.length ? "" : this.pairs(rest, below)}`);
     for (const line of more) this.lines.push(indent + red(line));

@@ -6,6 +6,8 @@ const json = createFormatter("json");
 const FORMATS = ["json", "text", "pretty", "{msg} {fields}"];
 const MIB = 1 << 20;
 
+const withStack = (error) => Object.assign(error, { stack: "STACK" });
+
 describe("limits", () => {
   const nest = (depth, wrap, leaf) => Array.from({ length: depth }).reduce(wrap, leaf);
 

@@ -26,7 +26,7 @@ export function toMarkdown({ services, rates, others }, rounds) {
   const versions = PEERS.map((name) => `${name} ${versionOf(name)}`).join(", ");
   const sections = [
     `Medians of ${rounds} rounds on ${machine}; ${versions}.`,
-    ...figures(["Set-up", "Speed against pino"], services),
+    ...figures(["Set-up", "Speed against pino, or the ratio named"], services),
   ];
   for (const mode of Object.keys(rates).length > 0 ? ["buffered", "unbuffered"] : []) {
     const columns = Object.keys(Object.values(rates)[0][mode]);

@@ -1,8 +1,8 @@
 import { Writable } from "node:stream";
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
-import { asPino, createFormatter, redact, sample, toStream } from "../../src/index.ts";
-import { bareManager, collector, wiredManager } from "../support/manager.js";
+import { asPino, createFormatter, redact, sample, toStream } from "../../../src/index.ts";
+import { bareManager, collector, wiredManager } from "../../support/manager.js";
 
 /** A built-in output, which takes entries in layers, and the lines that it wrote. */
 function linesOutput(format) {

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { createFormatter, redact, snapshot } from "../../src/index.ts";
-import { entryOf, wiredManager } from "../support/manager.js";
+import { createFormatter, redact, snapshot } from "../../../src/index.ts";
+import { entryOf, wiredManager } from "../../support/manager.js";
 
 const options = { seed: 3, numRuns: 600 };
 

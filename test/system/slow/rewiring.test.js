@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { createFormatter, redact } from "../../src/index.ts";
-import { bareManager, collector } from "../support/manager.js";
+import { createFormatter, redact } from "../../../src/index.ts";
+import { bareManager, collector } from "../../support/manager.js";
 
 const json = createFormatter("json");
 const NAMES = ["a", "b", "c"];

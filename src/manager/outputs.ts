@@ -75,18 +75,20 @@ export class Outputs {
   }
 
   /** Flushes `outputs`, and waits for those being closed. The wait keeps the process alive, so it settles. */
-  async flush(outputs: OutputSet, ms: number): Promise<boolean> {
-    const flushes = [...outputs].map(([output, ledger]) => this.#drain(output, ledger));
+  async flush(outputs: OutputSet, ms: number, answered?: (output: Output) => void): Promise<boolean> {
+    const flushes = [...outputs].map(([output, ledger]) =>
+      andThen(this.#drain(output, ledger), (ok) => {
+        answered?.(output);
+        return ok;
+      }),
+    );
     return within(all([...flushes, ...this.#closing]), ms);
   }
 
   /** The flush at a normal end, whose result nobody reads. So an output that is late is reported. */
   async flushAtEnd(outputs: OutputSet, ms: number): Promise<boolean> {
     const late = new Map(outputs);
-    const flushes = [...outputs].map(([output, ledger]) =>
-      andThen(this.#drain(output, ledger), (ok) => late.delete(output) && ok),
-    );
-    const drained = await within(all([...flushes, ...this.#closing]), ms);
+    const drained = await this.flush(outputs, ms, (output) => late.delete(output));
     for (const [output, ledger] of late) {
       // Built-in outputs and unsettled writes count their own losses.
       if (!traitsOf(output) && !this.#pending.get(output)?.settled())

@@ -1,7 +1,6 @@
 import { chmodSync, readdirSync, statSync } from "node:fs";
 import pino from "pino";
 import { expect, test } from "vitest";
-import { wantsColour } from "../../src/formats/pretty/palette.ts";
 import { toFile, toStream } from "../../src/index.ts";
 import { logTo, numbered, programWith } from "../support/files.js";
 import { createProject, launch, linesOf, parseLines, run } from "../support/project.js";
@@ -74,15 +73,6 @@ test("mode holds for a file that was there, for new ones and for archives", asyn
   );
   expect([modes.length > 2, new Set(modes)]).toEqual([true, new Set([0o660])]);
   expect(() => toFile(project.path("other.log"), { mode: 600 })).toThrow(/octal.*0o600/);
-});
-
-test.each([
-  [{ FORCE_COLOR: "" }, false, true],
-  [{ FORCE_COLOR: "off" }, true, false],
-  [{ FORCE_COLOR: "2", NO_COLOR: "1" }, false, true],
-  [{ NODE_DISABLE_COLORS: "1" }, true, false],
-])("colour is decided as Node does: %j", (env, isTerminal, wanted) => {
-  expect(wantsColour(env, () => isTerminal)).toBe(wanted);
 });
 
 test("a worker's console has colour on a terminal", async () => {

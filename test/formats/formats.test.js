@@ -110,6 +110,10 @@ describe("pretty", () => {
     [{ TERM: "dumb" }, true, false],
     [{ FORCE_COLOR: "1", NO_COLOR: "1" }, false, true],
     [{ FORCE_COLOR: "0" }, true, false],
+    [{ FORCE_COLOR: "" }, false, true],
+    [{ FORCE_COLOR: "off" }, true, false],
+    [{ FORCE_COLOR: "2", NO_COLOR: "1" }, false, true],
+    [{ NODE_DISABLE_COLORS: "1" }, true, false],
   ])("with %j and terminal %s, colour is %s", (env, terminal, expected) => {
     expect(wantsColour(env, () => terminal)).toBe(expected);
   });

@@ -13,6 +13,7 @@ import { createFormatter, traceIds } from "../../src/index.ts";
 import { programWith } from "../support/files.js";
 import { bareManager, entryOf, TIME, wiredManager } from "../support/manager.js";
 import { createProject, linesOf, run } from "../support/project.js";
+import { seeded } from "../support/property.js";
 
 vi.stubEnv("GOOGLE_CLOUD_PROJECT", "shop");
 
@@ -184,7 +185,7 @@ describe("logged text stays text", () => {
         expect([linesOf(line).length, Object.keys(parsed).length, parsed.level]).toEqual([1, 7, "info"]);
         if (!msg.includes("\n")) expect(parsed.msg).toBe(msg);
       }),
-      { seed: 15, numRuns: 500 },
+      seeded(15, 500),
     );
   });
 

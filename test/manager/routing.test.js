@@ -3,6 +3,7 @@ import { describe, expect, test, vi } from "vitest";
 import { STOP } from "../../src/index.ts";
 import * as route from "../../src/manager/resolve.ts";
 import { bareManager, collector, wiredManager } from "../support/manager.js";
+import { seeded } from "../support/property.js";
 
 const boom = () => {
   throw new Error("boom");
@@ -66,7 +67,7 @@ test("both interfaces give the same results", () => {
         outcome(steps, names, (m, verb, kind, pattern) => m[kind.toLowerCase()](kind)[verb](pattern)),
       );
     }),
-    { seed: 2, numRuns: 300 },
+    seeded(2, 300),
   );
 });
 

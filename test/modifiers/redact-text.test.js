@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { asPino, createFormatter, redact } from "../../src/index.ts";
 import { entryOf, wiredManager } from "../support/manager.js";
 import { run } from "../support/project.js";
+import { seeded } from "../support/property.js";
 
 const KEYS = ["password", "token", "authorization", "cookie"];
 const hide = (text, options = { keys: KEYS }) => redact(options)(entryOf({}, { msg: text })).msg;
@@ -258,6 +259,6 @@ test("a secret planted anywhere in any value is found in no format", () => {
       manager.flushLogCache();
       for (const format of formats) expect(format(manager.out.entries[0])).not.toContain(SECRET);
     }),
-    { seed: 12, numRuns: 1000 },
+    seeded(12, 1000),
   );
 });

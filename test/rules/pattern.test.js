@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { splitList } from "../../src/rules/braces.ts";
 import { covers, matches, mayOverlap, parsePatterns } from "../../src/rules/pattern.ts";
+import { seeded } from "../support/property.js";
 
 const parse = (input) =>
   parsePatterns(input, (message) => {
@@ -107,7 +108,7 @@ describe("properties", () => {
   const pattern = fc
     .tuple(simple, fc.array(fc.oneof(simple, simple, group), { maxLength: 4 }))
     .map(([first, others]) => sequence([first, ...others]));
-  const options = { seed: 2, numRuns: 1500 };
+  const options = seeded(2, 1500);
 
   test("the matcher agrees with a naive one", () => {
     fc.assert(

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { covers, matches, mayOverlap, parsePatterns } from "../../src/rules/pattern.ts";
 import { addRule, decide, emptyList, listRules } from "../../src/rules/rule-list.ts";
+import { seeded } from "../support/property.js";
 
 const toRules = (calls) =>
   calls.flatMap((call) =>
@@ -52,7 +53,7 @@ const callsOf = (pattern) =>
   fc
     .array(fc.tuple(fc.constantFrom("+", "-"), pattern), { maxLength: 14, size: "max" })
     .map((calls) => calls.map((call) => call.join("")));
-const options = { seed: 2, numRuns: 1000 };
+const options = seeded(2, 1000);
 
 test("pruned rules agree with an unpruned list on names never seen before", () => {
   const calls = callsOf(text("a", "a", "b", ".", "*", "*", "?", "[ab]", "{a,b.}"));
@@ -95,7 +96,7 @@ test.each([
       )
       .map(([shape, words]) => shape.replace(/N/g, () => `${words.next().value}x`)),
   ],
-])("%s lists keep the rules that a scan would, and decide as it would", (_, maxLength, numRuns, pattern) => {
+])("%s lists keep the rules that a scan would, and decide as it would", (_, maxLength, runs, pattern) => {
   const call = fc.tuple(fc.constantFrom(1, 2, 3), pattern);
   fc.assert(
     fc.property(
@@ -113,7 +114,7 @@ test.each([
         );
       },
     ),
-    { ...options, numRuns },
+    seeded(options.seed, runs),
   );
 });
 

@@ -12,13 +12,14 @@ import { join } from "node:path";
 import { buildSync } from "esbuild";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { recover } from "../../../src/appenders/file/recover.ts";
-import { parseRing } from "../../../src/appenders/ring/format.ts";
-import { toFile, toRingFile } from "../../../src/index.ts";
-import { CLI, patchlog } from "../../support/cli.js";
-import { allLines, hiddenFiles, logTo, numbered, programWith } from "../../support/files.js";
-import { thrownBy } from "../../support/manager.js";
-import { createProject, linesOf, parseLines, ROOT } from "../../support/project.js";
+import { recover } from "../../src/appenders/file/recover.ts";
+import { parseRing } from "../../src/appenders/ring/format.ts";
+import { toFile, toRingFile } from "../../src/index.ts";
+import { CLI, patchlog } from "../support/cli.js";
+import { allLines, hiddenFiles, logTo, numbered, programWith } from "../support/files.js";
+import { thrownBy } from "../support/manager.js";
+import { createProject, linesOf, parseLines, ROOT } from "../support/project.js";
+import { seeded } from "../support/property.js";
 
 const DIE = 'process.kill(process.pid, "SIGKILL");';
 const mapped = (more = "") =>
@@ -192,7 +193,7 @@ describe("a mapped buffer", () => {
           return lines <= 10 && statSync(log).size <= content.length;
         },
       ),
-      { seed: 17, numRuns: 150 },
+      seeded(17, 150),
     );
   });
 
@@ -319,7 +320,7 @@ describe("a ring file", () => {
           return frames.every(({ entry }) => /^\d\d?\n$/.test(entry));
         },
       ),
-      { seed: 17, numRuns: 1000 },
+      seeded(17, 1000),
     );
   });
 });

@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { createFormatter, redact } from "../../../src/index.ts";
-import { bareManager, collector } from "../../support/manager.js";
+import { createFormatter, redact } from "../../src/index.ts";
+import { bareManager, collector } from "../support/manager.js";
+import { seeded } from "../support/property.js";
 
 const json = createFormatter("json");
 const NAMES = ["a", "b", "c"];
@@ -78,7 +79,7 @@ test("no change of wiring uncovers a secret, or hides an error that had a place 
         expect(lines.join("")).not.toContain("hunter2");
       }
     }),
-    { seed: 14, numRuns: 400 },
+    seeded(14, 400),
   );
 });
 

@@ -4,12 +4,13 @@ import { connect, createServer } from "node:net";
 import { text } from "node:stream/consumers";
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { parseRequest } from "../../../src/attach/protocol.ts";
-import { rateLimit, redact } from "../../../src/index.ts";
-import { patchlog } from "../../support/cli.js";
-import { programWith } from "../../support/files.js";
-import { bareManager, collector, thrownBy } from "../../support/manager.js";
-import { createProject, linesOf, parseLines } from "../../support/project.js";
+import { parseRequest } from "../../src/attach/protocol.ts";
+import { rateLimit, redact } from "../../src/index.ts";
+import { patchlog } from "../support/cli.js";
+import { programWith } from "../support/files.js";
+import { bareManager, collector, thrownBy } from "../support/manager.js";
+import { createProject, linesOf, parseLines } from "../support/project.js";
+import { seeded } from "../support/property.js";
 
 const until = (condition) => vi.waitUntil(condition, { timeout: 30_000, interval: 10 });
 
@@ -327,7 +328,7 @@ describe("requests", () => {
           return error.name === "PatchlogError";
         }
       }),
-      { seed: 18, numRuns: 3000 },
+      seeded(18, 3000),
     );
   });
 });

@@ -1,8 +1,8 @@
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
-import { version } from "../../../package.json";
-import { patchlog } from "../../support/cli.js";
-import { createProject, linesOf } from "../../support/project.js";
+import { version } from "../../package.json";
+import { patchlog } from "../support/cli.js";
+import { createProject, linesOf } from "../support/project.js";
 
 const CONFIG = `appenders:
   display: { type: console }

@@ -1,12 +1,12 @@
 import fs from "node:fs";
 import { Writable } from "node:stream";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { LineWriter } from "../../../src/appenders/line-writer.ts";
-import { encoderFor } from "../../../src/formats/format.ts";
-import { toFile, toStream } from "../../../src/index.ts";
-import { allLines, fileProgram, hiddenFiles, logTo, numbered, programWith } from "../../support/files.js";
-import { collector, entryOf } from "../../support/manager.js";
-import { createProject, launch, linesOf, parseLines, run } from "../../support/project.js";
+import { LineWriter } from "../../src/appenders/line-writer.ts";
+import { encoderFor } from "../../src/formats/format.ts";
+import { toFile, toStream } from "../../src/index.ts";
+import { allLines, fileProgram, hiddenFiles, logTo, numbered, programWith } from "../support/files.js";
+import { collector, entryOf } from "../support/manager.js";
+import { createProject, launch, linesOf, parseLines, run } from "../support/project.js";
 
 const format = "{msg}";
 const onLinux = test.runIf(process.platform === "linux");

@@ -6,9 +6,9 @@ import { rollup } from "rollup";
 import * as vite from "vite";
 import { describe, expect, test } from "vitest";
 import webpack from "webpack";
-import * as plugin from "../../../dist/plugin.js";
-import { allLines } from "../../support/files.js";
-import { createProject, parseLines, ROOT } from "../../support/project.js";
+import * as plugin from "../../dist/plugin.js";
+import { allLines } from "../support/files.js";
+import { createProject, parseLines, ROOT } from "../support/project.js";
 
 const FIXTURE = {
   "package.json": '{ "type": "module", "imports": { "#log": "./src/log.ts" } }',
@@ -124,7 +124,7 @@ const BUNDLERS = {
         externals: external.map((name) => ({ [name]: `commonjs ${name}` })),
         module: { rules: [{ test: /\.tsx?$/, loader: project.path("loader.cjs") }] },
         // The CommonJS build, as a webpack.config.js would load it.
-        plugins: [createRequire(import.meta.url)("../../../dist/plugin.cjs").webpack(options)],
+        plugins: [createRequire(import.meta.url)("../../dist/plugin.cjs").webpack(options)],
       };
       webpack(config, (error, stats) =>
         error || stats.hasErrors() ? reject(error ?? new Error(String(stats))) : resolve(),

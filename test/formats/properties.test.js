@@ -1,9 +1,10 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { createFormatter, redact, snapshot } from "../../../src/index.ts";
-import { entryOf, wiredManager } from "../../support/manager.js";
+import { createFormatter, redact, snapshot } from "../../src/index.ts";
+import { entryOf, wiredManager } from "../support/manager.js";
+import { seeded } from "../support/property.js";
 
-const options = { seed: 3, numRuns: 600 };
+const options = seeded(3, 600);
 
 const TRICKY = [
   "\n",
@@ -124,7 +125,7 @@ test("it still agrees once a message has come often enough to be cached, and whe
       }
       return true;
     }),
-    { ...options, numRuns: 100 },
+    seeded(options.seed, 100),
   );
 });
 

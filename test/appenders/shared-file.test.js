@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { allLines, fileProgram, hiddenFiles, logFiles, numbered, readLines } from "../../support/files.js";
-import { createProject } from "../../support/project.js";
+import { allLines, fileProgram, hiddenFiles, logFiles, numbered, readLines } from "../support/files.js";
+import { createProject } from "../support/project.js";
 
 const rotate = { size: "100KB", gzip: true };
 const PAD = "x".repeat(40);

@@ -1,8 +1,9 @@
 import { Writable } from "node:stream";
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
-import { asPino, createFormatter, redact, sample, toStream } from "../../../src/index.ts";
-import { bareManager, collector, wiredManager } from "../../support/manager.js";
+import { asPino, createFormatter, redact, sample, toStream } from "../../src/index.ts";
+import { bareManager, collector, wiredManager } from "../support/manager.js";
+import { seeded } from "../support/property.js";
 
 /** A built-in output, which takes entries in layers, and the lines that it wrote. */
 function linesOutput(format) {
@@ -76,7 +77,7 @@ test.each(["json", "pino", "ecs", "gcp"])(
           expect([lines, manager.errors]).toEqual([expected, []]);
         },
       ),
-      { seed: 13, numRuns: 600 },
+      seeded(13, 600),
     );
     vi.restoreAllMocks();
   },

@@ -2,9 +2,9 @@ import { once } from "node:events";
 import fs from "node:fs";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
-import { CLI, patchlog } from "../../support/cli.js";
-import { numbered, programWith } from "../../support/files.js";
-import { createProject, launch, linesOf } from "../../support/project.js";
+import { CLI, patchlog } from "../support/cli.js";
+import { numbered, programWith } from "../support/files.js";
+import { createProject, launch, linesOf } from "../support/project.js";
 
 const line = (second, msg, rest) =>
   `${JSON.stringify({ time: new Date(Date.UTC(2026, 0, 2, 3, 4, second)), level: "info", logger: "app", msg, ...rest })}\n`;

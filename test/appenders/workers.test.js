@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
-import { decodeEntry, encodeEntry } from "../../../src/appenders/parent/wire.ts";
-import { createFormatter } from "../../../src/index.ts";
-import { numbered } from "../../support/files.js";
-import { bareManager, entryOf } from "../../support/manager.js";
-import { createProject, linesOf, parseLines } from "../../support/project.js";
+import { decodeEntry, encodeEntry } from "../../src/appenders/parent/wire.ts";
+import { createFormatter } from "../../src/index.ts";
+import { numbered } from "../support/files.js";
+import { bareManager, entryOf } from "../support/manager.js";
+import { createProject, linesOf, parseLines } from "../support/project.js";
 
 const worker = (
   body,

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { run } from "../../support/project.js";
+import { run } from "../support/project.js";
 
 test("a million log names, created and dropped, leave the heap where it was", async () => {
   const { stdout } = await run(

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { createFormatter, hexdump, snapshot } from "../../../src/index.ts";
-import { entryOf } from "../../support/manager.js";
+import { createFormatter, hexdump, snapshot } from "../../src/index.ts";
+import { entryOf } from "../support/manager.js";
 
 const json = createFormatter("json");
 const FORMATS = ["json", "text", "pretty", "{msg} {fields}"];

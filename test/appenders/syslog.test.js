@@ -4,12 +4,13 @@ import { once } from "node:events";
 import { createServer } from "node:net";
 import fc from "fast-check";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { formatMessage } from "../../../src/appenders/syslog/message.ts";
-import { toSyslog } from "../../../src/index.ts";
-import { logTo, numbered, programWith } from "../../support/files.js";
-import { entryOf } from "../../support/manager.js";
-import { freePort, serve } from "../../support/network.js";
-import { run } from "../../support/project.js";
+import { formatMessage } from "../../src/appenders/syslog/message.ts";
+import { toSyslog } from "../../src/index.ts";
+import { logTo, numbered, programWith } from "../support/files.js";
+import { entryOf } from "../support/manager.js";
+import { freePort, serve } from "../support/network.js";
+import { run } from "../support/project.js";
+import { seeded } from "../support/property.js";
 
 const host = "127.0.0.1";
 const settings = { facility: 16, hostname: "box", appName: "app", enterpriseId: 32473, maxBytes: 1024 };
@@ -64,7 +65,7 @@ test("no logged text breaks the grammar or the size", () => {
         expect(Buffer.byteLength(message)).toBeLessThanOrEqual(1024);
       },
     ),
-    { seed: 7, numRuns: 400 },
+    seeded(7, 400),
   );
 });
 

@@ -1,11 +1,11 @@
 import Ajv from "ajv";
 import { expect, test } from "vitest";
-import schema from "../../../schema.json";
-import { Installation } from "../../../src/config/install.ts";
-import { nodeTypes } from "../../../src/config/node-types.ts";
-import { ManagerOwner } from "../../../src/config/owner.ts";
-import { isolatedRouter } from "../../../src/manager/manager.ts";
-import { nodePlatform } from "../../../src/platform/node.ts";
+import schema from "../../schema.json";
+import { Installation } from "../../src/config/install.ts";
+import { nodeTypes } from "../../src/config/node-types.ts";
+import { ManagerOwner } from "../../src/config/owner.ts";
+import { isolatedRouter } from "../../src/manager/manager.ts";
+import { nodePlatform } from "../../src/platform/node.ts";
 
 const bySchema = new Ajv({ strictTypes: false }).compile(schema);
 

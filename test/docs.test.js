@@ -2,8 +2,8 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { transformSync } from "esbuild";
 import { expect, test } from "vitest";
-import { patchlog } from "../../support/cli.js";
-import { createProject, ROOT } from "../../support/project.js";
+import { patchlog } from "./support/cli.js";
+import { createProject, ROOT } from "./support/project.js";
 
 const PAGES = [
   "README.md",

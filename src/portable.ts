@@ -18,6 +18,7 @@ export {
   STOP,
 } from "./contract/parts.js";
 export { createFormatter } from "./formats/format.js";
+export { type Hexdump, hexdump } from "./formats/hexdump.js";
 export type { Format, FormatOptions } from "./formats/options.js";
 export { asPino, type PinoLogger } from "./integrations/pino/index.js";
 export { getLog } from "./log/index.js";
@@ -38,5 +39,4 @@ export { rateLimit } from "./modifiers/rate-limit.js";
 export { type RedactOptions, redact } from "./modifiers/redact/index.js";
 export { traceIds } from "./modifiers/trace-ids.js";
 export { truncate } from "./modifiers/truncate.js";
-export { type Hexdump, hexdump } from "./values/hexdump.js";
 export { snapshot } from "./values/snapshot.js";

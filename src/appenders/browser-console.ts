@@ -3,7 +3,7 @@ import { type BuiltInOutput, type OutputObject, TRAITS } from "../contract/parts
 import { type Encoder, stringsOf } from "../formats/encoder.js";
 import type { Format } from "../formats/options.js";
 import { checkFormat } from "../formats/options.js";
-import { encoderWith, functionEncoder } from "../formats/plain.js";
+import { encoderWith, functionEncoder } from "../formats/portable.js";
 import { ERROR, INFO, WARN } from "../log/levels.js";
 import { escapeControls } from "../values/escape.js";
 import { nativeConsole } from "./native-console.js";

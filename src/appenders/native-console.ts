@@ -1,5 +1,4 @@
-import type { ConsoleMethod } from "../contract/console.js";
-import { ORIGINAL } from "../contract/console.js";
+import { type ConsoleMethod, ORIGINAL } from "../contract/marks.js";
 
 /** Calls a console method, past any capture. */
 export function nativeConsole(name: "error" | "warn" | "info" | "debug", args: unknown[]): void {

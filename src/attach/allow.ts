@@ -23,9 +23,6 @@ export interface Attachable {
   allowAttach(options?: { path?: string | undefined }): () => void;
 }
 
-/** For each manager and path as it was given, the function that closes the socket. */
-const allowed = new WeakMap<AnyOwner, Map<string | undefined, () => void>>();
-
 function socketPath(given: string | undefined): string {
   const isFolder = given === undefined || attempt(() => lstatSync(given).isDirectory());
   const name = `${process.pid}-${Math.floor(Math.random() * 2 ** 30).toString(36)}.sock`;
@@ -51,8 +48,8 @@ export function allowAttachTo(
     given,
   );
   const sessions = new Sessions(owner.manager, owner.patches ?? failAsTooOld("allowAttach()"));
-  const open = allowed.get(owner) ?? new Map<string | undefined, () => void>();
-  allowed.set(owner, open);
+  owner.sockets ??= new Map();
+  const open = owner.sockets;
   const existing = open.get(given);
   if (existing) return existing;
 

@@ -1,3 +1,5 @@
+// CONTRACT: other installed versions of patchlog, older and newer, rely on this. It may grow by optional
+// members, and must never change.
 import type { Entry, Fields, Site } from "./entry.js";
 
 /** Under this key of `globalThis` stands the hub of the default manager. */
@@ -86,4 +88,6 @@ export interface Hub {
   report(code: "RECURSION" | "UNKNOWN_LEVEL", message: string): void;
   /** The `Owner` of its manager. The default hub has none until `patchlog` is loaded. */
   owner?: unknown;
+  /** Undoes the `captureCrashes` that is in place, so that a second one replaces it. */
+  endCrashCapture?(): void;
 }

@@ -69,6 +69,8 @@ export interface Owner<Functions> {
   readonly patches?: Patches;
   /** Set if its ledgers have `isTakenBy`. */
   readonly tellsTakers?: boolean;
+  /** For each path given to `allowAttach`, the function that closes the socket. */
+  sockets?: Map<string | undefined, () => void>;
   /** The factories from `defineType`. */
   readonly types: Map<string, unknown>;
   /** Counts the configurations asked for, so that a slow load cannot replace a later one. */

@@ -48,6 +48,10 @@ export interface Traits {
   readonly site?: boolean;
   /** A class that it takes in the place of plain entries. Only the copy of patchlog that has this class can tell. */
   readonly entryClass?: unknown;
+  /** Whether a modifier hides secrets, in which case running it twice does no harm. One that does not say may hide some. */
+  readonly hides?: boolean;
+  /** The filter has a budget, which an entry that only a tail takes must not use up. */
+  readonly counts?: boolean;
   /** Other outputs that this one writes to, and so keeps open. */
   readonly outputs?: readonly Output[];
   /** Appenders that this output forwards to. */
@@ -79,6 +83,18 @@ export interface ReportingFilter {
 
 export const traitsOf = (part: Output | Filter | Modifier): Traits | undefined =>
   (part as Partial<BuiltInOutput>)[TRAITS];
+
+/** Releases before `hides` marked their redactor only by `entryClass`, which no other modifier had that minds running twice. */
+export function hides(modifier: Modifier): boolean | undefined {
+  const traits = traitsOf(modifier);
+  return traits?.hides ?? (traits?.entryClass ? true : undefined);
+}
+
+/** In releases before `counts`, only a filter that counted had `flush`. */
+export function counts(filter: Filter): boolean {
+  const traits = traitsOf(filter);
+  return traits?.counts ?? traits?.flush !== undefined;
+}
 
 export const isOutput = (value: unknown): value is Output =>
   typeof value === "function" || typeof (value as Partial<OutputObject> | undefined)?.write === "function";

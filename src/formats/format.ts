@@ -6,7 +6,7 @@ import type { Encode } from "./fit.js";
 import { memoize } from "./memo.js";
 import type { Format } from "./options.js";
 import { checkFormat } from "./options.js";
-import { encoderWith, functionEncoder } from "./plain.js";
+import { encoderWith, functionEncoder } from "./portable.js";
 import { createPretty } from "./pretty/line.js";
 import { COLOURS, NO_COLOURS } from "./pretty/palette.js";
 

@@ -1,5 +1,8 @@
 // What Express knows of a request and does not tell a middleware: its error, and its whole route.
 
+import { mark, markOf } from "../contract/marks.js";
+import { FAIL, LAYER_COUNT, MATCH, WATCHED } from "../contract/requests.js";
+
 type Next = (error: unknown) => void;
 type HandleError = (this: unknown, error: unknown, req: ExpressRequest, res: unknown, next: Next) => unknown;
 
@@ -17,10 +20,6 @@ interface App {
 interface Route {
   readonly path: unknown;
 }
-
-/** On every request that is being logged, where it takes the errors. */
-export const FAIL = Symbol("patchlog");
-const MATCH = Symbol("route");
 
 /** What Express adds to a request. */
 export interface ExpressRequest {
@@ -51,32 +50,27 @@ function watchRoutes(req: ExpressRequest): void {
   });
 }
 
-const watchedLayers = new WeakSet<object>();
-
 /** Every error handler of an app, a router or a route is called by one method, which all their layers share. */
 function watchLayers(prototype: Record<string, HandleError | undefined>): void {
   const name = "handleError" in prototype ? "handleError" : "handle_error";
   const handle = prototype[name];
-  if (!handle || watchedLayers.has(prototype)) return;
-  watchedLayers.add(prototype);
+  if (!handle || markOf(prototype, WATCHED)) return;
+  mark(prototype, WATCHED, true);
   prototype[name] = function (error, req, res, next) {
     req[FAIL]?.(error);
     return handle.call(this, error, req, res, next);
   };
 }
 
-/** How many layers each app had when it was last looked at. */
-const layerCounts = new WeakMap<App, number | undefined>();
-
 /** An error from an app's last layer meets no other, so the app is kept ending in one that passes it on. */
 function watchApp(app: App, first: ExpressRequest): void {
   const stack = (app._router ?? app.router)?.stack;
-  if (layerCounts.has(app) && layerCounts.get(app) === stack?.length) return;
+  if (markOf(app, LAYER_COUNT) === (stack?.length ?? 0)) return;
   app.use?.((error: unknown, req: ExpressRequest, _res: unknown, next: Next) => {
     req[FAIL]?.(error);
     next(error);
   });
-  layerCounts.set(app, stack?.length);
+  mark(app, LAYER_COUNT, stack?.length ?? 0);
   watchRoutes(first);
   if (stack?.[0]) watchLayers(Object.getPrototypeOf(stack[0]));
 }

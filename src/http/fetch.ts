@@ -1,5 +1,7 @@
 // Request logging for handlers from `Request` to `Response`.
 import { checkFunction } from "../checks/options.js";
+import { mark, markOf } from "../contract/marks.js";
+import { IDENTITY } from "../contract/requests.js";
 import type { RequestLogOptions } from "./request-log.js";
 import { CLIENT_LEFT, checkSettings, currentMark, RequestLog } from "./request-log.js";
 
@@ -67,9 +69,6 @@ async function watchBody(body: ReadableStream<Uint8Array>, watcher: Watcher): Pr
   });
 }
 
-/** Tells a request that is being logged further out from one that a handler makes itself. */
-const marks = new WeakMap<FetchRequest, symbol>();
-
 /**
  * Wraps a handler of Hono, Next.js, Bun, Deno or a Worker. Every entry made during a request gets its `request_id`,
  * and each request one closing entry, when its body has been sent.
@@ -81,15 +80,14 @@ export function logFetch<Request extends FetchRequest, Rest extends unknown[], R
   checkFunction("The first argument of logFetch()", handler);
   const settings = checkSettings("logFetch()", options);
   return async function (this: unknown, incoming, ...rest): Promise<Awaited<Result>> {
-    const known = marks.get(incoming);
+    // Tells a request that is being logged further out from one that a handler makes itself.
+    const known = markOf<symbol>(incoming, IDENTITY);
     if (known && known === currentMark()) return await handler.call(this, incoming, ...rest);
-    const mark = known ?? Symbol();
-    marks.set(incoming, mark);
     const { method, url, headers, signal } = incoming;
     const request = new RequestLog(settings, incoming, {
       method,
       url,
-      mark,
+      mark: known ?? mark(incoming, IDENTITY, Symbol()),
       header: (name) => headers.get(name),
     });
     let status = CLIENT_LEFT;

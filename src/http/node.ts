@@ -1,8 +1,9 @@
 // Request logging for Node's servers, and the frameworks on top of them.
 
 import { checkFunction } from "../checks/options.js";
+import { FAIL } from "../contract/requests.js";
 import { atExit } from "../process/exit.js";
-import { type ExpressRequest, FAIL, routeOf, watchRequest } from "./express.js";
+import { type ExpressRequest, routeOf, watchRequest } from "./express.js";
 import type { Ending, RequestLogOptions } from "./request-log.js";
 import { CLIENT_LEFT, checkSettings, RequestLog } from "./request-log.js";
 

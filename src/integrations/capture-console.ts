@@ -1,6 +1,6 @@
 import { expect } from "../checks/options.js";
-import { type ConsoleMethod, ORIGINAL } from "../contract/console.js";
 import type { Hub } from "../contract/hub.js";
+import { type ConsoleMethod, ORIGINAL, UNDONE } from "../contract/marks.js";
 import { createGetLog, type SitedLog } from "../log/log.js";
 import { errorIn, messageFor } from "../values/errors.js";
 import { summarised } from "./summarised.js";
@@ -33,9 +33,6 @@ function formatCall(
   return err && errorIn(args[0]) === err ? format("%s", ...shown) : format(...shown);
 }
 
-/** For each wrapper, whether it still captures. */
-const methods = new WeakMap<ConsoleMethod, () => boolean>();
-
 export function captureConsole(
   hub: Hub,
   logName: string,
@@ -44,13 +41,12 @@ export function captureConsole(
 ): () => void {
   expect(typeof logName === "string", "The argument of captureConsole()", "the name of a log", logName);
   const log = createGetLog(hub)(logName) as SitedLog;
-  let active = true;
   const names = Object.keys(LEVELS) as (keyof typeof LEVELS)[];
-  for (const name of names) {
+  const methods = names.map((name) => {
     const [original, level] = [console[name], LEVELS[name]];
     const method: ConsoleMethod = (...args) => {
       // While an entry is on its way, the call comes from an output, and would loop.
-      if (!active || hub.depth > 0) {
+      if (method[UNDONE] || hub.depth > 0) {
         original.apply(console, args);
         return;
       }
@@ -63,20 +59,14 @@ export function captureConsole(
       log.$at(method, level, message, err);
     };
     method[ORIGINAL] = original;
-    methods.set(method, () => active);
     console[name] = method;
-  }
+    return method;
+  });
   return () => {
-    active = false;
+    for (const method of methods) method[UNDONE] = true;
     // A wrapper that something else has wrapped since stays in place, and passes calls on.
-    for (const name of names) {
-      for (
-        let method: ConsoleMethod = console[name];
-        methods.get(method)?.() === false;
-        method = console[name]
-      ) {
+    for (const name of names)
+      for (let method: ConsoleMethod = console[name]; method[UNDONE]; method = console[name])
         console[name] = method[ORIGINAL] as ConsoleMethod;
-      }
-    }
   };
 }

@@ -12,12 +12,9 @@ export interface CrashCapture {
   captureCrashes(name?: string): () => void;
 }
 
-/** The undo function of the capture that is in place, so that a second one replaces it. */
-const captures = new WeakMap<Hub, () => void>();
-
 export function captureCrashes(hub: Hub, name = "process"): () => void {
   const log = createGetLog(hub)(name);
-  captures.get(hub)?.();
+  hub.endCrashCapture?.();
   let latest: { err: unknown } | undefined;
   const crash = (err: unknown, origin: string): void => {
     // With --unhandled-rejections=strict, one rejection comes by both ways.
@@ -49,6 +46,6 @@ export function captureCrashes(hub: Hub, name = "process"): () => void {
     for (const [event, listener] of listeners) process.off(event, listener);
     process.off("unhandledRejection", rejected);
   };
-  captures.set(hub, undo);
+  hub.endCrashCapture = undo;
   return undo;
 }

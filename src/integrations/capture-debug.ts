@@ -2,6 +2,7 @@
 
 import { expect } from "../checks/options.js";
 import type { Hub } from "../contract/hub.js";
+import { mark, markOf, UNDO } from "../contract/marks.js";
 import { memoize } from "../formats/memo.js";
 import { createGetLog } from "../log/log.js";
 import { hasMethod } from "../values/kinds.js";
@@ -30,15 +31,13 @@ export interface DebugCapture {
   captureDebug(createDebug: (namespace: string) => unknown): () => void;
 }
 
-/** The undo function of the capture that is in place, so that a second one replaces it. */
-const captures = new WeakMap<object, () => void>();
-
 export function captureDebug(hub: Hub, given: unknown, format: (...args: unknown[]) => string): () => void {
   const isPackage =
     typeof given === "function" && hasMethod(given, "enabled") && hasMethod(given, "formatArgs");
   expect(isPackage, "The argument of captureDebug()", 'the export of the package "debug"', given);
   const debug = given as unknown as DebugPackage;
-  captures.get(debug)?.();
+  // A second capture replaces the first.
+  markOf<() => void>(debug, UNDO)?.();
   const getLog = createGetLog(hub);
   const logFor = memoize((namespace) => getLog(namespace.slice(0, 1024) || "debug"));
   const { enabled, formatArgs, log, formatters } = debug;
@@ -73,12 +72,11 @@ export function captureDebug(hub: Hub, given: unknown, format: (...args: unknown
   for (const [letter, formatter] of inspecting) formatters[letter] = summarising(formatter);
 
   const undo = (): void => {
-    if (captures.get(debug) !== undo) return;
-    captures.delete(debug);
+    if (markOf(debug, UNDO) !== undo) return;
+    Reflect.deleteProperty(debug, UNDO);
     Object.defineProperty(debug, "namespaces", { value: namespaces, writable: true, enumerable: true });
     Object.assign(debug, { enabled, formatArgs, log });
     Object.assign(formatters, Object.fromEntries(inspecting));
   };
-  captures.set(debug, undo);
-  return undo;
+  return mark(debug, UNDO, undo);
 }

@@ -3,7 +3,7 @@
 import type { Entry, Fields, Site } from "../contract/entry.js";
 import type { Cached, Hub, Origin, Route } from "../contract/hub.js";
 import type { Filter, FilterInput, Modifier } from "../contract/parts.js";
-import { traitsOf } from "../contract/parts.js";
+import { hides, traitsOf } from "../contract/parts.js";
 import { noteStack } from "../log/cache.js";
 import { LayeredEntry, plain, stack, takesLayers } from "../log/layers.js";
 import { copyFields, mergeFields } from "../values/fields.js";
@@ -164,7 +164,7 @@ export function modifiersOfAll(appenders: readonly AppenderPart[]): Modifier[] {
   const all = [...new Set(appenders.flatMap(({ modifiers }) => modifiers))];
   if (appenders.filter(({ modifiers }) => modifiers.length > 0).length < 2) return all;
   // Redactors go first and last, so that one appender's modifier cannot move a secret past another's redactor.
-  const redactors = all.filter(takesLayers);
+  const redactors = all.filter(hides);
   return [...redactors, ...all, ...redactors];
 }
 

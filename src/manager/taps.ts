@@ -3,8 +3,7 @@
 
 import type { Entry } from "../contract/entry.js";
 import type { Modifier, Output } from "../contract/parts.js";
-import { traitsOf } from "../contract/parts.js";
-import { takesLayers } from "../log/layers.js";
+import { counts, hides, traitsOf } from "../contract/parts.js";
 import type { RouteHost } from "./dispatch.js";
 import { LiveRoute, modifiersOfAll, writeTo } from "./dispatch.js";
 import type { AppenderLedger } from "./ledger.js";
@@ -31,25 +30,26 @@ function appendersBehind(wiring: Wiring, { targets }: ResolvedRoute): AppenderPa
   return [...reached];
 }
 
-/** A log that reaches no registered appender gets the redactors of them all. */
+/** A log that reaches no registered appender gets all that may hide something for any of them, and every redactor. */
 function modifiersFor(wiring: Wiring, reached: AppenderPart[]): Modifier[] {
   const registered = partsOf(wiring, "appender");
   if (reached.some((part) => registered.includes(part))) return modifiersOfAll(reached);
-  return [...modifiersOfAll(registered).filter(takesLayers), ...modifiersOfAll(reached)];
+  const redactors = partsOf(wiring, "modifier").flatMap(({ run }) => (hides(run) ? [run] : []));
+  return [...redactors, ...modifiersOfAll([...registered, ...reached]).filter((run) => hides(run) !== false)];
 }
 
 /** The route of a log that is being tapped. Other routes pay nothing for this. */
 class TappedRoute extends LiveRoute {
   readonly #host: RouteHost;
   readonly #taps: readonly Target[];
-  /** The filters but rate limits, which an entry for the tap alone must not use up. */
+  /** The filters that an entry for the tap alone goes through. */
   readonly #harmless: readonly FilterPart[];
 
   constructor(resolved: ResolvedRoute, host: RouteHost, taps: readonly Target[]) {
     super(resolved, host, Math.min(resolved.min, ...taps.map(({ min }) => min)));
     this.#host = host;
     this.#taps = taps;
-    this.#harmless = resolved.filters.filter(({ run }) => !traitsOf(run)?.flush);
+    this.#harmless = resolved.filters.filter(({ run }) => !counts(run));
   }
 
   protected override passes(entry: Entry): boolean {

@@ -10,5 +10,5 @@ export function prefix(template: string): Modifier {
   const { fill, site } = compileTemplate(template);
   const render = stringsOf(fill);
   const modifier = (entry: Entry): Entry => ({ ...entry, msg: render(entry) + entry.msg });
-  return Object.assign(modifier, { [TRAITS]: { site } });
+  return Object.assign(modifier, { [TRAITS]: { site, hides: false } });
 }

@@ -97,5 +97,5 @@ export function rateLimit(entries: number, ms = 1000): Filter {
     if (!cancel) reportLater(period.start + ms - time);
     return false;
   };
-  return takingLayers(filter, { flush });
+  return takingLayers(filter, { counts: true, flush });
 }

@@ -1,4 +1,5 @@
 import { expect } from "../../checks/options.js";
+import { mark, markOf, OUTPUT } from "../../contract/marks.js";
 import { type BuiltInOutput, type OutputObject, TRAITS } from "../../contract/parts.js";
 import { memoize } from "../../formats/memo.js";
 import { activeContext } from "../../values/span.js";
@@ -15,9 +16,6 @@ export interface LoggerProviderLike {
 /** The SDK drops what its queue cannot hold, 2,048 records by default, and tells nobody. So after this many it is flushed. */
 const PACE = 512;
 
-/** One for each provider, since two would defeat each other's pacing. */
-const outputs = new WeakMap<LoggerProviderLike, OutputObject>();
-
 /**
  * An output that hands entries to the OpenTelemetry SDK, which batches, retries and exports them. The log's
  * name is the scope. `shutdown()` shuts the provider down; erasing or replacing the appender only flushes it.
@@ -29,9 +27,8 @@ export function toOpenTelemetry(provider: LoggerProviderLike): OutputObject {
     "a LoggerProvider",
     provider,
   );
-  const output = outputs.get(provider) ?? createOutput(provider);
-  outputs.set(provider, output);
-  return output;
+  // One for each provider, since two would defeat each other's pacing.
+  return markOf<OutputObject>(provider, OUTPUT) ?? mark(provider, OUTPUT, createOutput(provider));
 }
 
 function createOutput(provider: LoggerProviderLike): OutputObject {

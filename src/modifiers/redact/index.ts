@@ -46,5 +46,5 @@ export function redact(options?: RedactOptions): Modifier {
   if (!defaults && names.length + expressions.length === 0)
     fail("redact() would hide nothing. Give it keys or patterns, or no options for the usual secrets.");
   const redactor = new Redactor(secret, expressions);
-  return takingLayers<Modifier>((entry) => withCensor(entry, redactor));
+  return takingLayers<Modifier>((entry) => withCensor(entry, redactor), { hides: true });
 }

@@ -1,6 +1,6 @@
 import { expect } from "../checks/options.js";
-import { isObject, kindOf } from "./kinds.js";
-import { MAX_ENTRY_BYTES, TRUNCATED } from "./limits.js";
+import { isObject, kindOf } from "../values/kinds.js";
+import { MAX_ENTRY_BYTES, TRUNCATED } from "../values/limits.js";
 
 /** Bytes wrapped for display. Every format shows them as offset, hex and ASCII columns. */
 export interface Hexdump {

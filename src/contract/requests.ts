@@ -1,0 +1,15 @@
+// CONTRACT: other installed versions of patchlog, older and newer, rely on this. It may grow by optional
+// members, and must never change.
+//
+// What `patchlog/http` notes on requests, and on Express's objects.
+
+/** On a request that is being logged: the function that takes its errors. */
+export const FAIL: unique symbol = Symbol.for("patchlog.request.fail.v1");
+/** On an Express request: its last route, and where that route's router is mounted. */
+export const MATCH: unique symbol = Symbol.for("patchlog.request.match.v1");
+/** On the prototype of Express's layers: `true` once its error handling is watched. */
+export const WATCHED: unique symbol = Symbol.for("patchlog.express.watched.v1");
+/** On an Express app: how many layers it had when it was last looked at. */
+export const LAYER_COUNT: unique symbol = Symbol.for("patchlog.express.layers.v1");
+/** On a fetch `Request`: what tells the context of its logging from others. */
+export const IDENTITY: unique symbol = Symbol.for("patchlog.request.identity.v1");

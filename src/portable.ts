@@ -39,4 +39,4 @@ export { rateLimit } from "./modifiers/rate-limit.js";
 export { type RedactOptions, redact } from "./modifiers/redact/index.js";
 export { traceIds } from "./modifiers/trace-ids.js";
 export { truncate } from "./modifiers/truncate.js";
-export { snapshot } from "./values/snapshot.js";
+export { snapshot, type WritableEntry } from "./values/snapshot.js";

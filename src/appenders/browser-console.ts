@@ -1,6 +1,6 @@
 import type { Entry } from "../contract/entry.js";
 import { type BuiltInOutput, type OutputObject, TRAITS } from "../contract/parts.js";
-import { type Encoder, stringsOf } from "../formats/encoder.js";
+import type { Encoder } from "../formats/encoder.js";
 import type { Format } from "../formats/options.js";
 import { checkFormat } from "../formats/options.js";
 import { encoderWith, functionEncoder } from "../formats/portable.js";
@@ -37,7 +37,7 @@ function encoderOf(format: Format): Encoder | undefined {
 export function toConsole(options?: ConsoleOptions): OutputObject {
   const { format } = checkConsole(options);
   const encoder = encoderOf(format);
-  const render = encoder && stringsOf((entry, out) => encoder.share(entry, out));
+  const render = encoder?.strings();
   const output: BuiltInOutput = {
     [TRAITS]: { ...encoder?.traits },
     write: (entry) =>

@@ -1,6 +1,5 @@
 import { checkOptions, expect } from "../checks/options.js";
 import { type BuiltInOutput, type OutputObject, TRAITS } from "../contract/parts.js";
-import { stringsOf } from "../formats/encoder.js";
 import { encoderFor } from "../formats/format.js";
 import type { Format } from "../formats/options.js";
 import { wantsColour } from "../formats/pretty/palette.js";
@@ -40,7 +39,7 @@ export function toStream(stream: WritableLike, options?: StreamOptions): OutputO
   // pino's destinations look like streams, but their `write` takes no callback.
   const callsBack = "_writableState" in stream || stream.write.length > 1;
   const queue = new Queue({
-    prepare: asText(stringsOf((entry, out) => encoder.share(entry, out))),
+    prepare: asText(encoder.strings()),
     send(text, done) {
       if (stream.writable === false) {
         done(new Error("the stream has ended"));

@@ -7,7 +7,6 @@ import { sleep } from "../appenders/descriptor.js";
 import { asText, Queue } from "../appenders/queue.js";
 import type { Entry } from "../contract/entry.js";
 import type { Ledger } from "../contract/parts.js";
-import { stringsOf } from "../formats/encoder.js";
 import { encoderFor } from "../formats/format.js";
 import { atExit, idleTimer } from "../process/exit.js";
 import { attempt } from "../values/thrown.js";
@@ -55,7 +54,7 @@ export function openTail(socket: Socket): { write(entry: Entry): void; close(): 
   };
   const encoder = encoderFor("json");
   const queue = new Queue({
-    prepare: asText(stringsOf((entry, out) => encoder.share(entry, out))),
+    prepare: asText(encoder.strings()),
     send(text, done) {
       gathered += text;
       if (gathered.length >= BATCH_BYTES) push();

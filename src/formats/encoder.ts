@@ -66,6 +66,11 @@ export class Encoder {
     this.#lastStart = start;
     this.#lastEnd = out.length;
   }
+
+  /** Makes a function that gives an entry's line as a string, for one output. */
+  strings(): (entry: Entry) => string {
+    return stringsOf((entry, out) => this.share(entry, out));
+  }
 }
 
 /** Makes a function that gives the text that `encode` writes. */

@@ -1,4 +1,4 @@
-import type { Entry } from "../contract/entry.js";
+import type { Entry, Fields } from "../contract/entry.js";
 import { Copier } from "./copier.js";
 import { MAX_ENTRY_BYTES } from "./limits.js";
 
@@ -23,5 +23,8 @@ export function copyEntry(entry: Entry, { room = MAX_ENTRY_BYTES, items, meter }
   return { ...entry, msg, fields };
 }
 
-/** A deep copy of an entry, for an output that keeps entries: it shows the values as they are now. */
-export const snapshot = (entry: Entry): Entry => copyEntry(entry);
+/** An entry that is its holder's own, and so may be changed. */
+export type WritableEntry = { -readonly [Key in keyof Entry]: Key extends "fields" ? Fields : Entry[Key] };
+
+/** A deep copy of an entry, to keep or to change: it shows the values as they are now. */
+export const snapshot = (entry: Entry): WritableEntry => copyEntry(entry);

@@ -2,7 +2,6 @@
 
 import type { Entry, Fields } from "../../contract/entry.js";
 import type { Traits } from "../../contract/parts.js";
-import { stringsOf } from "../../formats/encoder.js";
 import { encoderFor } from "../../formats/format.js";
 import { jsonOf } from "../../formats/json/value.js";
 import type { Format } from "../../formats/options.js";
@@ -28,7 +27,7 @@ export function ndjson(format: Format): BatchBody<string> {
   return {
     type: "application/x-ndjson",
     traits: encoder.traits,
-    prepare: asText(stringsOf((entry, out) => encoder.share(entry, out))),
+    prepare: asText(encoder.strings()),
     join: (lines) => lines.join(""),
     isRetried: (status) => status === 408 || status === 429 || status >= 500,
   };

@@ -5,10 +5,10 @@ export type { BatchOptions } from "./appenders/batcher.js";
 export { type HttpOptions, toHttp } from "./appenders/http/index.js";
 export { type MemoryOptions, type MemoryOutput, toMemory } from "./appenders/memory/index.js";
 export { toOpenTelemetry } from "./appenders/opentelemetry/index.js";
-export type { ConsoleOptions } from "./appenders/options.js";
+export type { BufferOption, ConsoleOptions } from "./appenders/options.js";
 export { type ErrorCode, PatchlogError } from "./checks/error.js";
-export type { Config, TypeFactory } from "./config/types.js";
-export type { Entry, Fields, Level, Site } from "./contract/entry.js";
+export type { Size } from "./checks/options.js";
+export type { AppenderConfig, Config, PartConfig, RuleConfig, TypeFactory } from "./config/types.js";
 export {
   type Filter,
   type FilterInput,
@@ -21,22 +21,28 @@ export { createFormatter } from "./formats/format.js";
 export { type Hexdump, hexdump } from "./formats/hexdump.js";
 export type { Format, FormatOptions } from "./formats/options.js";
 export { asPino, type PinoLogger } from "./integrations/pino/index.js";
-export { getLog } from "./log/index.js";
-export type { Log, LogMethod } from "./log/types.js";
+export type { PinoOptions } from "./integrations/pino/settings.js";
+export * from "./log/index.js";
 export type {
   AppenderOptions,
   AppenderStats,
   ConnectionRule,
+  DeadlineOptions,
   Explanation,
   Handle,
   LogSelection,
+  ManagerOptions,
+  ModifierOptions,
+  OverrideOptions,
   Patterns,
   Reason,
+  StartupOptions,
 } from "./manager/types.js";
-export { byField, byThread, byTimeOfDay, sample } from "./modifiers/filters.js";
+export { byField, byThread, byTimeOfDay, sample, type TimeOfDayOptions } from "./modifiers/filters.js";
 export { prefix } from "./modifiers/prefix.js";
 export { rateLimit } from "./modifiers/rate-limit.js";
 export { type RedactOptions, redact } from "./modifiers/redact/index.js";
 export { traceIds } from "./modifiers/trace-ids.js";
 export { truncate } from "./modifiers/truncate.js";
+export * from "./platform/default.js";
 export { snapshot, type WritableEntry } from "./values/snapshot.js";

@@ -2,8 +2,7 @@ import { checkFunction, checkOptions } from "../checks/options.js";
 import type { Entry } from "../contract/entry.js";
 import type { OutputObject } from "../contract/parts.js";
 import { copyEntry } from "../values/snapshot.js";
-import type { BatchOptions } from "./batcher.js";
-import { batchOutput } from "./batcher.js";
+import { type BatchOptions, batchOutput } from "./batcher.js";
 
 /**
  * An output that hands entries to `send` in batches: as snapshots, in order, and one call at a time. If a call

@@ -5,10 +5,8 @@ import type { Entry } from "../contract/entry.js";
 import type { BuiltInOutput, Ledger, OutputObject, Traits } from "../contract/parts.js";
 import { TRAITS } from "../contract/parts.js";
 import { idleTimer } from "../process/exit.js";
-import { DEFAULT_DEADLINE_MS, IdleFlush, within } from "../process/idle.js";
-import { messageOf } from "../values/thrown.js";
-import type { Destination } from "./queue.js";
-import { Queue } from "./queue.js";
+import { IdleFlush } from "../process/idle.js";
+import { type Destination, Queue } from "./queue.js";
 
 const [FIRST_RETRY_MS, LAST_RETRY_MS] = [100, 10_000];
 /** A batch that has failed for this long is given up once the queue behind it is full. It may be the batch's fault. */
@@ -53,13 +51,11 @@ class Batcher<T> {
   #flushes = 0;
   /** Ends a wait before a retry early. */
   #hurry: (() => void) | undefined;
-  /** The cause of the outage, once reported. */
-  #reported: string | undefined;
   /** A request that hangs would keep the process alive, so after the deadline it is given up. */
-  readonly #idleFlush = new IdleFlush(async () => {
-    if (!(await within(this.flush(), DEFAULT_DEADLINE_MS))) this.close("the process was ending");
-    return true;
-  });
+  readonly #idleFlush = new IdleFlush(
+    () => this.flush(),
+    () => this.close("the process was ending"),
+  );
 
   constructor(destination: BatchDestination<T>, limits: { entries: number; ms: number }) {
     this.#destination = destination;
@@ -140,11 +136,11 @@ class Batcher<T> {
         return this.#deliver(members.slice(members.length >> 1), signal);
       }
       if (setback?.kind === "retry" && !(this.#queue.isFull && performance.now() - began > PATIENCE_MS)) {
-        this.#report(setback.error);
+        this.#queue.report(setback.error);
         if (await this.#wait(wait, setback.afterMs ?? 0)) wait = FIRST_RETRY_MS;
         continue;
       }
-      this.#reported = undefined;
+      this.#queue.reported = undefined;
       const lost = !setback ? 0 : setback.kind === "refused" ? setback.count : members.length;
       for (const [index, { done }] of members.entries())
         done(index >= members.length - lost ? (setback?.error ?? new Error("refused")) : undefined);
@@ -167,12 +163,6 @@ class Batcher<T> {
     if (left > 0)
       await new Promise<void>((resolve) => idleTimer(resolve, Math.min(Math.ceil(left), LONGEST_TIMER)));
     return hurried;
-  }
-
-  #report(error: unknown): void {
-    if (messageOf(error) === this.#reported) return;
-    this.#reported = messageOf(error);
-    this.#queue.report(error);
   }
 }
 

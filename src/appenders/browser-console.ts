@@ -1,8 +1,7 @@
 import type { Entry } from "../contract/entry.js";
 import { type BuiltInOutput, type OutputObject, TRAITS } from "../contract/parts.js";
 import type { Encoder } from "../formats/encoder.js";
-import type { Format } from "../formats/options.js";
-import { checkFormat } from "../formats/options.js";
+import { checkFormat, type Format } from "../formats/options.js";
 import { encoderWith, functionEncoder } from "../formats/portable.js";
 import { ERROR, INFO, WARN } from "../log/levels.js";
 import { escapeControls } from "../values/escape.js";

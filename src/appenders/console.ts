@@ -1,5 +1,6 @@
 import { type BuiltInOutput, type OutputObject, TRAITS } from "../contract/parts.js";
 import { encoderFor } from "../formats/format.js";
+import { all } from "../process/outcome.js";
 import { Descriptor } from "./descriptor.js";
 import { LineWriter, type Sink } from "./line-writer.js";
 import { type ConsoleOptions, checkConsole } from "./options.js";
@@ -41,11 +42,7 @@ export function toConsole(options?: ConsoleOptions): OutputObject {
       current = writer;
       writer.write(entry, ledger);
     },
-    flush() {
-      const results = [out.flush(), err.flush()];
-      const isDone = results.every((result) => typeof result === "boolean");
-      return isDone ? results.every(Boolean) : Promise.all(results).then((all) => all.every(Boolean));
-    },
+    flush: () => all([out.flush(), err.flush()]),
     close: () => [out.close(), err.close()].every(Boolean),
   };
   return output;

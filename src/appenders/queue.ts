@@ -2,7 +2,9 @@
 
 import type { Entry } from "../contract/entry.js";
 import type { Ledger } from "../contract/parts.js";
-import { atExit } from "../process/exit.js";
+import type { Outcome } from "../process/outcome.js";
+import { UnderWay } from "../process/under-way.js";
+import { messageOf } from "../values/thrown.js";
 import { Losses, NO_LEDGER } from "./losses.js";
 
 const MAX_BYTES = 16 << 20;
@@ -33,24 +35,26 @@ interface Item<T> {
   readonly value: T;
   readonly size: number;
   readonly ledger: Ledger;
+  readonly ticket: number;
   /** For a note of dropped entries: how many it tells of. */
   readonly tells?: number;
 }
 
 export class Queue<T = string> {
+  /** The cause of the outage that was reported last. The destination clears it when that is over. */
+  reported: string | undefined;
   readonly #destination: Destination<T>;
+  /** All items, whether they are waiting or sent. */
+  readonly #underWay = new UnderWay();
   #waiting: Item<T>[] = [];
   #next = 0;
-  readonly #underWay = new Set<Item<T>>();
+  readonly #sent = new Set<Item<T>>();
   #bytes = 0;
   #paused = false;
   /** Set from the first drop until the queue is half empty, so that an overload makes few notes. */
   #full = false;
   #ledger = NO_LEDGER;
   readonly #losses = new Losses();
-  /** Those who wait for the items that there were when they asked, each told whether nothing was dropped meanwhile. */
-  readonly #flushes = new Set<{ left: Set<Item<T>>; complete: boolean; resolve(complete: boolean): void }>();
-  #cancelExit: (() => void) | undefined;
 
   constructor(destination: Destination<T>) {
     this.#destination = destination;
@@ -68,37 +72,33 @@ export class Queue<T = string> {
     if (ledger !== NO_LEDGER) this.#ledger = ledger;
     this.#full = this.#bytes >= (this.#full ? MAX_BYTES / 2 : MAX_BYTES);
     if (this.#full) {
-      this.#lose([{ ledger }], new Error("the queue is full: the destination is slow or away"));
+      this.#losses.drop(ledger);
+      this.#blame(new Error("the queue is full: the destination is slow or away"));
       return;
     }
-    const [value, size] = this.#destination.prepare(entry);
+    const prepared = this.#destination.prepare(entry);
     this.#addNote();
-    this.#push({ value, size, ledger });
-    if (this.idle || this.#cancelExit) return;
-    let ran = false;
-    const cancel = atExit(() => {
-      [ran, this.#cancelExit] = [true, undefined];
-      this.#loseUnsent();
-    });
-    if (!ran) this.#cancelExit = cancel;
+    this.#push(prepared, ledger);
+    this.#underWay.ifUnfinishedAtExit(() => this.#loseUnsent());
   }
 
   /** What was sent may be out already though not confirmed. The destination's backlog tells how much is not. */
   #loseUnsent(): void {
-    const items = this.#takeWaiting();
+    const items = this.#waiting.splice(this.#next);
     let backlog = this.#destination.backlog?.() ?? Infinity;
-    for (const item of [...this.#underWay].reverse()) {
+    for (const item of [...this.#sent].reverse()) {
       if (backlog <= 0) break;
       backlog -= item.size;
-      this.#underWay.delete(item);
       items.push(item);
     }
     this.#lose(items, new Error("the process ended with entries queued; await shutdown() first"));
   }
 
-  /** Reports a failure that has cost no entry so far. */
+  /** Reports a failure that has cost no entry so far: once, while its cause stays the same. */
   report(error: unknown): void {
-    this.#ledger.fail(error);
+    const known = this.reported;
+    this.reported = messageOf(error);
+    if (known !== this.reported) this.#ledger.fail(error);
   }
 
   /** Stops sending until `resume`. */
@@ -113,20 +113,14 @@ export class Queue<T = string> {
 
   /** Drops all that is waiting or unconfirmed. */
   abandon(error: unknown): void {
-    const items = [...this.#underWay, ...this.#takeWaiting()];
-    this.#underWay.clear();
-    this.#bytes = 0;
     this.#paused = false;
-    this.#lose(items, error);
-    this.#settle();
+    this.#lose([...this.#sent, ...this.#waiting.splice(this.#next)], error);
   }
 
-  /** Resolves once all that is queued now is out, to whether nothing was dropped meanwhile. */
-  flush(): boolean | Promise<boolean> {
+  /** Whether all that is queued now gets out. */
+  flush(): Outcome {
     this.#addNote();
-    if (this.idle) return this.#losses.count === 0;
-    const left = new Set([...this.#underWay, ...this.#waiting.slice(this.#next)]);
-    return new Promise((resolve) => this.#flushes.add({ left, complete: true, resolve }));
+    return this.idle ? this.#losses.count === 0 : this.#underWay.settled();
   }
 
   #addNote(): void {
@@ -135,23 +129,22 @@ export class Queue<T = string> {
     const note = this.#losses.note();
     this.#losses.count = 0;
     try {
-      const [value, size] = this.#destination.prepare(note);
-      this.#push({ value, size, ledger: NO_LEDGER, tells });
+      this.#push(this.#destination.prepare(note), NO_LEDGER, tells);
     } catch (error) {
       this.#ledger.fail(error);
     }
   }
 
-  #push(item: Item<T>): void {
-    this.#waiting.push(item);
-    this.#bytes += item.size + OVERHEAD;
+  #push([value, size]: [T, number], ledger: Ledger, tells?: number): void {
+    this.#waiting.push({ value, size, ledger, tells, ticket: this.#underWay.begin() });
+    this.#bytes += size + OVERHEAD;
     this.#pump();
   }
 
   #pump(): void {
     while (!this.#paused && this.#next < this.#waiting.length) {
       const item = this.#waiting[this.#next++] as Item<T>;
-      this.#underWay.add(item);
+      this.#sent.add(item);
       try {
         if (this.#destination.send(item.value, (error) => this.#finish(item, error)) === false)
           this.#paused = true;
@@ -165,43 +158,33 @@ export class Queue<T = string> {
     }
   }
 
-  #takeWaiting(): Item<T>[] {
-    const items = this.#waiting.splice(this.#next);
-    for (const { size } of items) this.#bytes -= size + OVERHEAD;
-    return items;
-  }
-
   #finish(item: Item<T>, error: unknown): void {
-    if (!this.#underWay.delete(item)) return;
-    this.#bytes -= item.size + OVERHEAD;
+    if (!this.#sent.has(item)) return;
     if (error) {
       this.#lose([item], error);
-    } else if (item.tells && this.#losses.count === 0) {
-      this.#losses.reset();
-    } else if (this.idle) {
-      this.#addNote();
+      return;
     }
-    for (const flush of this.#flushes) {
-      flush.left.delete(item);
-      if (flush.left.size === 0 && this.#flushes.delete(flush)) flush.resolve(flush.complete);
-    }
-    if (this.idle) this.#settle();
+    this.#remove(item, true);
+    if (item.tells && this.#losses.count === 0) this.#losses.reset();
+    else if (this.idle) this.#addNote();
   }
 
-  #lose(items: Pick<Item<T>, "ledger" | "tells">[], error: unknown): void {
-    if (items.length === 0) return;
-    for (const { ledger, tells } of items) {
-      if (tells) this.#losses.count += tells;
-      else this.#losses.drop(ledger);
+  #remove(item: Item<T>, isOut: boolean): void {
+    this.#sent.delete(item);
+    this.#bytes -= item.size + OVERHEAD;
+    this.#underWay.end(item.ticket, isOut);
+  }
+
+  #lose(items: Item<T>[], error: unknown): void {
+    for (const item of items) {
+      this.#remove(item, false);
+      if (item.tells) this.#losses.count += item.tells;
+      else this.#losses.drop(item.ledger);
     }
-    for (const flush of this.#flushes) flush.complete = false;
+    if (items.length > 0) this.#blame(error);
+  }
+
+  #blame(error: unknown): void {
     if (this.#losses.blame(error)) this.#ledger.fail(error);
-  }
-
-  #settle(): void {
-    this.#cancelExit?.();
-    this.#cancelExit = undefined;
-    for (const { complete, resolve } of this.#flushes) resolve(complete);
-    this.#flushes.clear();
   }
 }

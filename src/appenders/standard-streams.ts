@@ -1,6 +1,6 @@
 // What outputs need to know of the process's own standard output and error.
 
-import { fstatSync } from "node:fs";
+import { type BigIntStats, fstatSync } from "node:fs";
 import { isMainThread } from "node:worker_threads";
 import type { Surface } from "../formats/format.js";
 import { wantsColour } from "../formats/pretty/palette.js";
@@ -13,10 +13,16 @@ export const FD = { stdout: 1, stderr: 2 };
 /** The most that Linux writes to a pipe in one piece, whoever else is writing to it. */
 export const PIPE_BUF = 4096;
 
+/**
+ * With `bigint`, as for anything that may be a pipe or a socket. Node keeps the result of a plain stat in memory that
+ * `realpathSync` reads, and after a pipe's the application's next `require` would not follow links.
+ */
+export const statsOf = (fd: number): BigIntStats | undefined =>
+  attempt(() => fstatSync(fd, { bigint: true }));
+
 /** Asks the descriptor: `process.stdout` would change a pipe's mode, and in a worker is never a terminal. */
 export const isTerminal = (fd: number): boolean =>
-  attempt(() => fstatSync(fd).isCharacterDevice() && process.getBuiltinModule("node:tty").isatty(fd)) ??
-  false;
+  attempt(() => statsOf(fd)?.isCharacterDevice() && process.getBuiltinModule("node:tty").isatty(fd)) ?? false;
 
 /** What formats need to know of a descriptor. */
 export const surfaceOf = (fd: number): Surface => ({
@@ -24,13 +30,13 @@ export const surfaceOf = (fd: number): Surface => ({
   wantsColour: () => wantsColour(process.env, () => isTerminal(fd)),
   isJournal() {
     // systemd gives the device and inode, since a child inherits the variable but perhaps not the stream.
-    const stats = attempt(() => fstatSync(fd, { bigint: true }));
+    const stats = statsOf(fd);
     return stats !== undefined && process.env.JOURNAL_STREAM === `${stats.dev}:${stats.ino}`;
   },
 });
 
 export function isPipe(fd: number): boolean {
-  const stats = attempt(() => fstatSync(fd));
+  const stats = statsOf(fd);
   return stats !== undefined && (stats.isFIFO() || stats.isSocket());
 }
 
@@ -69,6 +75,8 @@ function findStream(fd: number, name: StandardStream): void {
 /** Makes a test of whether Node holds output for this descriptor, and so may be in the middle of a line there. */
 export function watchBacklog(fd: number | undefined): (() => boolean) | undefined {
   if ((fd !== FD.stdout && fd !== FD.stderr) || !isMainThread || !isPipe(fd)) return undefined;
-  if (!streams.has(fd)) findStream(fd, fd === FD.stdout ? "stdout" : "stderr");
-  return () => (streams.get(fd)?.writableLength ?? 0) > 0;
+  return () => {
+    if (!streams.has(fd)) findStream(fd, fd === FD.stdout ? "stdout" : "stderr");
+    return (streams.get(fd)?.writableLength ?? 0) > 0;
+  };
 }

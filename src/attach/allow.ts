@@ -4,7 +4,7 @@ import { chmodSync, lstatSync, mkdirSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { checkOptions, expect } from "../checks/options.js";
 import { failAsTooOld } from "../checks/version.js";
-import type { AnyOwner } from "../config/owner.js";
+import type { AnyOwner } from "../manager/owner.js";
 import { atExit } from "../process/exit.js";
 import { attempt } from "../values/thrown.js";
 import { checkFolder, clearIfDead, socketFolder, socketsIn } from "./folder.js";
@@ -15,16 +15,14 @@ const MAX_CONNECTIONS = 64;
 /** The system would cut a longer path short, and so put the socket elsewhere. */
 const MAX_PATH_BYTES = process.platform === "linux" ? 107 : 103;
 
-export interface Attachable {
-  /**
-   * Lets this user's `patchlog ps`, `tail`, `set` and `explain --pid` reach the process, through a Unix socket. `path`
-   * is the socket's, in a folder that only this user can enter. Returns the function that closes it.
-   */
-  allowAttach(options?: { path?: string | undefined }): () => void;
+/** The options of `allowAttach`. */
+export interface AttachOptions {
+  /** The socket, or its folder, which only this user may enter. */
+  path?: string | undefined;
 }
 
 function socketPath(given: string | undefined): string {
-  const isFolder = given === undefined || attempt(() => lstatSync(given).isDirectory());
+  const isFolder = given === undefined || attempt(() => lstatSync(given, { bigint: true }).isDirectory());
   const name = `${process.pid}-${Math.floor(Math.random() * 2 ** 30).toString(36)}.sock`;
   const path = isFolder ? join(given === undefined ? socketFolder() : resolve(given), name) : resolve(given);
   if (Buffer.byteLength(path) > MAX_PATH_BYTES)
@@ -36,10 +34,7 @@ function socketPath(given: string | undefined): string {
   return path;
 }
 
-export function allowAttachTo(
-  owner: AnyOwner,
-  options: Parameters<Attachable["allowAttach"]>[0],
-): () => void {
+export function allowAttachTo(owner: AnyOwner, options?: AttachOptions): () => void {
   const { path: given } = checkOptions("allowAttach()", options, ["path"]);
   expect(
     given === undefined || (typeof given === "string" && given),

@@ -34,7 +34,8 @@ export const pidInName = (path: string): number | undefined =>
 /** Removes a socket that has refused a connection, unless its process may be about to listen. */
 export function removeDead(path: string): void {
   const pid = pidInName(path);
-  const isYoung = Date.now() - (attempt(() => lstatSync(path).mtimeMs) ?? 0) < YOUNG_MS;
+  const isYoung =
+    Date.now() - Number(attempt(() => lstatSync(path, { bigint: true }).mtimeMs) ?? 0) < YOUNG_MS;
   if (pid && isYoung && attempt(() => process.kill(pid, 0))) return;
   attempt(() => rmSync(path));
 }

@@ -1,6 +1,7 @@
 // What the commands and a process say to each other: one line of JSON each way, and for a tail then the entries,
 // as JSON lines.
 
+import type { Socket } from "node:net";
 import { checkInteger, checkOptions, expect, fail, LONGEST_TIMER } from "../checks/options.js";
 import { describe } from "../checks/wording.js";
 import type { AppenderStats } from "../manager/types.js";
@@ -59,4 +60,23 @@ export function parseRequest(line: string): AttachRequest {
     expect(isNames, "The names", `a list of up to ${MAX_NAMES} log names`, names);
   }
   return { command, ...rest } as AttachRequest;
+}
+
+/** The first line from a socket, which is then paused, with the rest still to be read. */
+export function readLine(socket: Socket, what: "request" | "answer", maxBytes = Infinity): Promise<string> {
+  return new Promise((resolve, reject) => {
+    let received = Buffer.alloc(0);
+    const take = (chunk: Buffer): void => {
+      received = Buffer.concat([received, chunk]);
+      const end = received.indexOf(0x0a);
+      const isTooLong = (end < 0 ? received.length : end) > maxBytes;
+      if (end >= 0 || isTooLong) socket.off("data", take);
+      if (isTooLong) reject(new Error(`A ${what} has at most ${maxBytes / 1024} KiB.`));
+      if (isTooLong || end < 0) return;
+      socket.pause().unshift(received.subarray(end + 1));
+      resolve(received.toString("utf8", 0, end));
+    };
+    const ended = (): void => reject(new Error(`The ${what} ended before its newline.`));
+    socket.on("data", take).on("end", ended).on("error", reject);
+  });
 }

@@ -8,43 +8,21 @@ import type { CoreManager } from "../manager/types.js";
 import { idleTimer } from "../process/exit.js";
 import { messageOf } from "../values/thrown.js";
 import type { AttachAnswer, AttachRequest } from "./protocol.js";
-import { MAX_REQUEST_BYTES, PROTOCOL_VERSION, parseRequest } from "./protocol.js";
+import { MAX_REQUEST_BYTES, PROTOCOL_VERSION, parseRequest, readLine } from "./protocol.js";
 import { openTail } from "./tail.js";
 
 const MAX_TAILS = 8;
 /** How long a request may take to arrive, and its answer to be read. */
 const PATIENCE_MS = 5000;
 
-/** Calls `done` with the first line, or with why there is none. */
-function readLine(socket: Socket, done: (line: string | Error) => void): void {
-  let received = Buffer.alloc(0);
-  const finish = (result: string | Error): void => {
-    clearTimeout(timer);
-    socket.off("data", take).off("end", ended);
-    done(result);
-  };
-  const take = (chunk: Buffer): void => {
-    received = Buffer.concat([received, chunk]);
-    const end = received.indexOf(0x0a);
-    if ((end < 0 ? received.length : end) > MAX_REQUEST_BYTES)
-      finish(new Error("A request has at most 64 KiB."));
-    else if (end >= 0) finish(received.toString("utf8", 0, end));
-  };
-  const ended = (): void => finish(new Error("The request ended before its newline."));
-  const timer = idleTimer(() => finish(new Error("The request did not arrive in time.")), PATIENCE_MS);
-  socket.on("data", take).on("end", ended);
-}
-
 export class Sessions {
-  readonly #manager: CoreManager;
-  readonly #patches: Patches;
   readonly #sockets = new Set<Socket>();
   #tails = 0;
 
-  constructor(manager: CoreManager, patches: Patches) {
-    this.#manager = manager;
-    this.#patches = patches;
-  }
+  constructor(
+    private readonly manager: CoreManager,
+    private readonly patches: Patches,
+  ) {}
 
   serve(socket: Socket): void {
     this.#sockets.add(socket);
@@ -58,17 +36,16 @@ export class Sessions {
       socket.end(line(answer), () => socket.destroy());
       idleTimer(() => socket.destroy(), PATIENCE_MS);
     };
-    readLine(socket, (text) => {
-      if (socket.destroyed) return;
-      try {
-        if (text instanceof Error) throw text;
+    const timer = idleTimer(() => reply({ error: "The request did not arrive in time." }), PATIENCE_MS);
+    readLine(socket, "request", MAX_REQUEST_BYTES)
+      .finally(() => clearTimeout(timer))
+      .then((text) => {
+        if (!socket.resume().writable) return;
         const request = parseRequest(text);
-        if (request.command !== "tail") return reply(this.#answer(request));
-        this.#startTail(socket, request.list, line({}));
-      } catch (error) {
-        reply({ error: messageOf(error) });
-      }
-    });
+        if (request.command === "tail") this.#startTail(socket, request.list, line({}));
+        else reply(this.#answer(request));
+      })
+      .catch((error) => reply({ error: messageOf(error) }));
   }
 
   closeAll(): void {
@@ -78,14 +55,14 @@ export class Sessions {
   #answer(request: AttachRequest): Partial<AttachAnswer> {
     switch (request.command) {
       case "set":
-        this.#patches.override(request.list, { ms: request.ms });
+        this.patches.override(request.list, { ms: request.ms });
         return {};
       case "reset":
-        return { ended: this.#patches.endOverrides() };
+        return { ended: this.patches.endOverrides() };
       case "explain":
-        return { explanations: request.names.map((name) => String(this.#manager.explain(name))) };
+        return { explanations: request.names.map((name) => String(this.manager.explain(name))) };
       default:
-        return { title: process.argv[1] ?? process.title, stats: this.#manager.stats() };
+        return { title: process.argv[1] ?? process.title, stats: this.manager.stats() };
     }
   }
 
@@ -93,16 +70,16 @@ export class Sessions {
     if (this.#tails >= MAX_TAILS) fail(`${MAX_TAILS} tails are attached already.`);
     const tail = openTail(socket);
     socket.once("close", tail.close);
-    const untap = this.#patches.tap(list, tail.write);
+    const untap = this.patches.tap(list, tail.write);
     this.#tails++;
     socket.write(greeting);
-    this.#patches.note("A tail has attached", { list });
+    this.patches.note("A tail has attached", { list });
     socket
       .on("end", () => socket.destroy())
       .once("close", () => {
         untap();
         this.#tails--;
-        this.#patches.note("A tail has ended", { list });
+        this.patches.note("A tail has ended", { list });
       });
   }
 }

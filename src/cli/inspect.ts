@@ -1,13 +1,11 @@
 import { parseText, readText } from "../config/file/read.js";
 import { Installation, type InstalledRule } from "../config/install.js";
 import { nodeTypes } from "../config/node-types.js";
-import { ManagerOwner } from "../config/owner.js";
 import { configError, describeProblem, type Problem } from "../config/problem.js";
-import { isolatedRouter } from "../manager/manager.js";
+import { ManagerOwner } from "../manager/owner.js";
 import type { Router } from "../manager/router.js";
-import { LAYER } from "../manager/wiring.js";
+import { RANK } from "../manager/wiring.js";
 import { nodePlatform } from "../platform/node.js";
-import { NODE_CONFIG } from "../platform/node-manager.js";
 import { complain } from "./print.js";
 
 export interface Inspection {
@@ -20,7 +18,7 @@ export interface Inspection {
 /** Wires a manager of its own by a configuration file, without opening any output. Throws if it is invalid. */
 export async function inspect(path: string): Promise<Inspection> {
   const { config, source } = await parseText(path, readText(path));
-  const router = isolatedRouter(nodePlatform(), { cache: false });
+  const owner = new ManagerOwner(nodePlatform(), { cache: false });
   const warnings: Problem[] = [];
   const warn = (problem: Problem): void => {
     warnings.push(problem);
@@ -33,10 +31,10 @@ export async function inspect(path: string): Promise<Inspection> {
     directory: source.directory,
   };
   const rules: InstalledRule[] = [];
-  new ManagerOwner(router, NODE_CONFIG).fill(LAYER.config, (layer) => {
-    const installation = new Installation(layer, { ...settings, dry: true, warn }, config);
+  owner.fill(RANK.config, (writer) => {
+    const installation = new Installation(writer, { ...settings, dry: true, warn }, config);
     if (installation.problems.length > 0) throw configError(source, installation.problems);
     rules.push(...installation.rules);
   });
-  return { router, rules, warn, warnings };
+  return { router: owner.engine.router, rules, warn, warnings };
 }

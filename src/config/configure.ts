@@ -2,14 +2,13 @@
 
 import { checkFunction, fail } from "../checks/options.js";
 import { findName } from "../checks/spelling.js";
-import { failAsTooOld } from "../checks/version.js";
 import { describe } from "../checks/wording.js";
+import type { AnyOwner, Install } from "../manager/owner.js";
 import type { TypeTable } from "./builtin-types.js";
 import { Installation } from "./install.js";
-import type { AnyOwner, Install } from "./owner.js";
 import { configError, type Source } from "./problem.js";
 import type { ReadContext } from "./readers.js";
-import type { ConfigFunctions, TypeFactory } from "./types.js";
+import type { Config, TypeFactory } from "./types.js";
 
 /** What the object form needs from the runtime. */
 export interface ConfigPlatform {
@@ -29,8 +28,8 @@ export function prepare(owner: AnyOwner, platform: ConfigPlatform, config: unkno
   };
   const installer =
     (dry: boolean): Install =>
-    (layer) => {
-      const { problems } = new Installation(layer, { ...settings, dry }, config);
+    (writer) => {
+      const { problems } = new Installation(writer, { ...settings, dry }, config);
       if (problems.length > 0) throw configError(source, problems);
     };
   owner.trial(installer(true));
@@ -44,18 +43,20 @@ function checkNotFileName(text: string): string {
   return fail(`configure: ${describe(text)} looks like a file name. ${advice}`, "INVALID_CONFIG");
 }
 
-export const configFunctions = (owner: AnyOwner, platform: ConfigPlatform): ConfigFunctions => ({
-  configure(config) {
-    const source = { name: "configure", directory: platform.directory() };
-    if (typeof config === "string") owner.replaceWithString(checkNotFileName(config));
-    else owner.replace(prepare(owner, platform, config, source));
-  },
-  override: (list, options) => (owner.patches ?? failAsTooOld("override()")).override(list, options),
-  defineType(name, factory) {
-    if (typeof name !== "string" || name.trim() !== name || name === "") {
-      fail(`The name of a type must be a word; got ${describe(name)}.`, "INVALID_NAME");
-    }
-    if (findName(Object.keys(platform.types()), name)) fail(`"${name}" is a built-in type.`, "NAME_TAKEN");
-    owner.types.set(name, checkFunction(`The factory of type "${name}"`, factory));
-  },
-});
+export function configureIn(owner: AnyOwner, platform: ConfigPlatform, config: Config | string): void {
+  if (typeof config === "string") owner.replaceWithString(checkNotFileName(config));
+  else
+    owner.replace(prepare(owner, platform, config, { name: "configure", directory: platform.directory() }));
+}
+
+export function defineTypeIn(
+  owner: AnyOwner,
+  platform: ConfigPlatform,
+  name: string,
+  factory: unknown,
+): void {
+  if (typeof name !== "string" || name.trim() !== name || name === "")
+    fail(`The name of a type must be a word; got ${describe(name)}.`, "INVALID_NAME");
+  if (findName(Object.keys(platform.types()), name)) fail(`"${name}" is a built-in type.`, "NAME_TAKEN");
+  owner.types.set(name, checkFunction(`The factory of type "${name}"`, factory));
+}

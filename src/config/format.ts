@@ -1,10 +1,8 @@
 import { fail } from "../checks/options.js";
 import { encoderFor } from "../formats/format.js";
-import type { Format } from "../formats/options.js";
-import { findFormat } from "../formats/options.js";
+import { type Format, findFormat } from "../formats/options.js";
 import { isRecord } from "../values/kinds.js";
-import type { Reader } from "./readers.js";
-import { mapping, oneOf, size, text, verbatim } from "./readers.js";
+import { mapping, oneOf, type Reader, size, text, verbatim } from "./readers.js";
 
 const formatName: Reader<string> = (value, context) => findFormat(verbatim(value, context));
 

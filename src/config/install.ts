@@ -1,14 +1,14 @@
-// Reads a configuration object into a layer. The caller drops the transaction if there are problems.
+// Reads a configuration object into a rank. The caller drops the transaction if there are problems.
 
 import { expect, fail } from "../checks/options.js";
 import { findName } from "../checks/spelling.js";
 import { describe, suggest } from "../checks/wording.js";
 import type { Fields } from "../contract/entry.js";
 import type { Kind, NamedPart, Recipe } from "../contract/owner.js";
+import type { ConfigRank } from "../manager/rank-builder.js";
 import { withArticle } from "../manager/wiring.js";
 import { isRecord } from "../values/kinds.js";
 import type { TypeTable } from "./builtin-types.js";
-import type { ConfigLayer } from "./layer.js";
 import { at, type Path, Problem } from "./problem.js";
 import {
   anything,
@@ -78,13 +78,13 @@ interface Described {
 export class Installation {
   readonly problems: Problem[] = [];
   readonly rules: InstalledRule[] = [];
-  readonly #layer: ConfigLayer;
-  readonly #settings: InstallSettings;
 
-  constructor(layer: ConfigLayer, settings: InstallSettings, config: unknown) {
-    this.#layer = layer;
-    this.#settings = settings;
-    this.#attempt([], () => this.#install(config, { ...settings, path: [], levels: layer.levels }));
+  constructor(
+    private readonly writer: ConfigRank,
+    private readonly settings: InstallSettings,
+    config: unknown,
+  ) {
+    this.#attempt([], () => this.#install(config, { ...settings, path: [], levels: writer.levels }));
   }
 
   /** Goes on after a problem, so that one run shows as many as it can. */
@@ -97,7 +97,7 @@ export class Installation {
   }
 
   #install(config: unknown, root: ReadContext): void {
-    const layer = this.#layer;
+    const { writer } = this;
     expect(isRecord(config), "A configuration", "a mapping with keys such as appenders and rules", config);
     const named = { levels: entriesOf, appenders: entriesOf, modifiers: entriesOf, filters: entriesOf };
     const { rules = [], ...sections } = mapping({ ...named, rules: (value) => value, $schema: text })(
@@ -114,15 +114,15 @@ export class Installation {
       }
     };
 
-    each("levels", (name, value, context) => layer.manager.defineLevel(name, number(value, context)));
-    layer.clear((kind, name) => sections[`${kind}s`]?.some(([declared]) => declared === name) ?? false);
+    each("levels", (name, value, context) => writer.manager.defineLevel(name, number(value, context)));
+    writer.clear((kind, name) => sections[`${kind}s`]?.some(([declared]) => declared === name) ?? false);
     // Every name first, so that parts can refer to one another in any order.
-    for (const kind of KINDS) each(`${kind}s`, (name) => layer.register(kind, name, standIn()));
+    for (const kind of KINDS) each(`${kind}s`, (name) => writer.register(kind, name, standIn()));
     if (this.problems.length > 0) return;
     for (const kind of KINDS) {
       each(`${kind}s`, (name, value, context) => {
         const { recipe, make, common } = this.#readPart(kind, value, context, this.#commonKeys(kind));
-        layer.define(kind, name, recipe, make, common, isSame);
+        writer.define(kind, name, recipe, make, common, isSame);
       });
     }
     for (const [index, rule] of [rules].flat().entries()) {
@@ -149,7 +149,7 @@ export class Installation {
   }
 
   #readPart(kind: Kind, value: unknown, context: ReadContext, commonKeys: Readers): Described {
-    const { builtIn, defined, dry, directory } = this.#settings;
+    const { builtIn, defined, dry, directory } = this.settings;
     const known = [...Object.keys(builtIn).filter((name) => builtIn[name]?.kind === kind), ...defined.keys()];
     const written = entriesOf(value).find(([key]) => key === "type")?.[1];
     if (written === undefined || written === null)
@@ -182,29 +182,29 @@ export class Installation {
   }
 
   #missing(path: Path, message: string): void {
-    if (!this.#settings.warn) throw new Problem(path, message);
-    this.#settings.warn(new Problem(path, `${message} That is fine only if the application registers it.`));
+    if (!this.settings.warn) throw new Problem(path, message);
+    this.settings.warn(new Problem(path, `${message} That is fine only if the application registers it.`));
   }
 
   /** A registered part of one kind, or of any. */
   #find(kind: Kind | undefined, name: string, path: Path): NamedPart {
-    const layer = this.#layer;
-    const part = layer.parts.find((other) => other.name === name);
+    const { writer } = this;
+    const part = writer.parts.find((other) => other.name === name);
     if (part) {
-      at(path, () => layer.manager[kind ?? part.kind](name));
+      at(path, () => writer.manager[kind ?? part.kind](name));
       return part;
     }
-    const names = layer.parts.flatMap((other) => (other.kind === (kind ?? other.kind) ? other.name : []));
+    const names = writer.parts.flatMap((other) => (other.kind === (kind ?? other.kind) ? other.name : []));
     this.#missing(
       path,
       `No ${kind ?? "appender, modifier or filter"} named ${describe(name)}. ${suggest(name, names, "Registered")}`,
     );
-    layer.register(kind ?? "appender", name, standIn());
+    writer.register(kind ?? "appender", name, standIn());
     return this.#find(kind, name, path);
   }
 
   #addRule(value: unknown, context: ReadContext): void {
-    const { manager } = this.#layer;
+    const { manager } = this.writer;
     const shape = ruleShape();
     const rule = { ...mapping(shape, ["logs"])(value, context), path: context.path } as InstalledRule;
     const { logs, path, ...actions } = rule;

@@ -1,31 +1,18 @@
 // The `type`s on Node.
 
 import { readFileSync } from "node:fs";
-import { resolve } from "node:path";
 import { toConsole } from "../appenders/console.js";
 import { checkFile, checkMode, type FileOptions, toFile } from "../appenders/file/index.js";
+import { resolvePath } from "../appenders/file/path.js";
 import { toParent } from "../appenders/parent/index.js";
-import type { RingFileOptions } from "../appenders/ring/index.js";
-import { checkRing, toRingFile } from "../appenders/ring/index.js";
+import { checkRing, type RingFileOptions, toRingFile } from "../appenders/ring/index.js";
 import { toStream, type WritableLike } from "../appenders/stream.js";
 import { FACILITIES, type SyslogOptions, toSyslog } from "../appenders/syslog/index.js";
-import { expect, fail } from "../checks/options.js";
+import { expect } from "../checks/options.js";
 import { isRecord } from "../values/kinds.js";
 import { bufferWith, builtIn, integer, portableTypes, type TypeTable } from "./builtin-types.js";
 import { format } from "./format.js";
 import { checked, flag, mapping, oneOf, type Read, type Reader, size, text } from "./readers.js";
-
-/** A path as a person wrote it, made absolute. */
-export function resolvePath(directory: string, given: string): string {
-  if (/\p{Cc}/u.test(given))
-    fail("The path has a control character. In double quotes, write \\\\ or / for \\.");
-  const [start] = /^(?:~|\$[A-Za-z_]\w*)(?=[/\\])/.exec(given) ?? [];
-  if (start)
-    fail(
-      `${start} is not expanded here. Write the folder out or, in a file, use \${${start.slice(1) || "HOME"}}.`,
-    );
-  return resolve(directory, given);
-}
 
 const path: Reader<string> = (value, context) => resolvePath(context.directory, text(value, context));
 

@@ -7,17 +7,14 @@ export type Path = readonly (string | number)[];
 
 /** Something wrong with a configuration, and where. */
 export class Problem {
-  readonly path: Path;
-  readonly message: string;
-  /** For a problem with the text, which has no path. */
-  readonly line: number | undefined;
   cause: unknown;
 
-  constructor(path: Path, message: string, line?: number) {
-    this.path = path;
-    this.message = message;
-    this.line = line;
-  }
+  /** `line` is for a problem with the text, which has no path. */
+  constructor(
+    readonly path: Path,
+    readonly message: string,
+    readonly line?: number,
+  ) {}
 }
 
 /** Where a configuration came from. */

@@ -6,10 +6,11 @@ import { findLevel } from "../checks/spelling.js";
 import { describe, suggest } from "../checks/wording.js";
 import type { Output } from "../contract/parts.js";
 import { findFormat } from "../formats/options.js";
+import { applyItem, FIELD_OPTIONS, parseItem, STRING_OPTIONS } from "../manager/log-list.js";
+import type { StringSettings } from "../manager/platform.js";
+import type { ConfigRank } from "../manager/rank-builder.js";
 import { byField } from "../modifiers/filters.js";
 import { splitList } from "../rules/braces.js";
-import type { ConfigLayer } from "./layer.js";
-import { applyItem, FIELD_OPTIONS, parseItem, STRING_OPTIONS } from "./log-list.js";
 
 /** Makes the output of a string: a file if there is a path, else the console. */
 export type OpenOutput = (options: {
@@ -18,15 +19,6 @@ export type OpenOutput = (options: {
   format?: string;
   directory: string;
 }) => Output;
-
-export interface StringSettings {
-  /** Goes before the names of the parts, to keep them apart from all others. */
-  readonly prefix: string;
-  /** Whether the console should take all logs if no file is named. */
-  readonly needsOutput: boolean;
-  readonly directory: string;
-  readonly open: OpenOutput;
-}
 
 function parseOptions(parts: string[]): Record<string, string | undefined> {
   const options: Record<string, string> = {};
@@ -47,29 +39,34 @@ function parseOptions(parts: string[]): Record<string, string | undefined> {
   return options;
 }
 
-/** Fills a layer from a string. The output comes last, so a mistake anywhere opens nothing. */
-export function installString(layer: ConfigLayer, text: string, settings: StringSettings): void {
-  const { prefix, needsOutput, directory, open } = settings;
+/** Fills a rank from a string. The output comes last, so a mistake anywhere opens nothing. */
+export function installString(
+  writer: ConfigRank,
+  text: string,
+  settings: StringSettings,
+  open: OpenOutput,
+): void {
+  const { prefix, needsOutput, directory } = settings;
   const parts = text.split(";");
   // With no logs to name, the first ";" may be left out.
   const [, key = "", value = ""] = /^\s*(\w+)\s*=([^,]*)/.exec(parts[0] as string) ?? [];
   const startsWithOption =
-    STRING_OPTIONS.includes(key.toLowerCase()) && !findLevel(layer.levels, value.trim());
+    STRING_OPTIONS.includes(key.toLowerCase()) && !findLevel(writer.levels, value.trim());
   const items = splitList(startsWithOption ? "" : (parts.shift() as string));
   const options = parseOptions(parts);
   const { file: path, roll, format } = options;
   const fields = FIELD_OPTIONS.filter((field) => options[field]);
   const output = path ? "file" : needsOutput && "console";
 
-  layer.clear((_, name) => [...fields, output].some((declared) => name === prefix + declared));
-  for (const item of items) applyItem(layer.manager, parseItem(layer.levels, item));
+  writer.clear((_, name) => [...fields, output].some((declared) => name === prefix + declared));
+  for (const item of items) applyItem(writer.manager, parseItem(writer.levels, item));
   for (const field of fields) {
-    layer.define("filter", prefix + field, [options[field]], () => byField(field, options[field] as string));
-    layer.manager.filter(prefix + field).connect("*");
+    writer.define("filter", prefix + field, [options[field]], () => byField(field, options[field] as string));
+    writer.manager.filter(prefix + field).connect("*");
   }
   if (!output) return;
-  layer.define("appender", prefix + output, [path, roll, format, directory], () =>
+  writer.define("appender", prefix + output, [path, roll, format, directory], () =>
     open({ path, roll, format, directory }),
   );
-  layer.manager.appender(prefix + output).connect("*");
+  writer.manager.appender(prefix + output).connect("*");
 }

@@ -1,4 +1,4 @@
-import type { Level } from "../contract/entry.js";
+import type { IfAugmented, Level, Levels } from "../contract/entry.js";
 import type { Filter, Modifier, Output } from "../contract/parts.js";
 
 type OneOrMore<T> = T | readonly T[];
@@ -9,6 +9,7 @@ export interface PartConfig {
   [option: string]: unknown;
 }
 
+/** An appender: its output's `type` and options, and its own. */
 export interface AppenderConfig extends PartConfig {
   level?: Level | undefined;
   /** The name of a filter, or one described in place. */
@@ -17,6 +18,7 @@ export interface AppenderConfig extends PartConfig {
   otherwise?: string | undefined;
 }
 
+/** What is to hold for some logs. */
 export interface RuleConfig {
   logs: OneOrMore<string>;
   /** Names of appenders, modifiers and filters, from the configuration or from code. */
@@ -33,7 +35,7 @@ export interface RuleConfig {
 export interface Config {
   $schema?: string | undefined;
   /** Further levels, each with its severity. */
-  levels?: Record<string, number> | undefined;
+  levels?: IfAugmented<Levels, Partial<Record<Level, number>>, Record<string, number>> | undefined;
   appenders?: Record<string, AppenderConfig> | undefined;
   modifiers?: Record<string, PartConfig> | undefined;
   filters?: Record<string, PartConfig> | undefined;
@@ -48,15 +50,3 @@ export type TypeFactory<Options = Record<string, unknown>> = (
   options: Options,
   context: { readonly directory: string },
 ) => Output | Modifier | Filter;
-
-export interface ConfigFunctions {
-  /** Replaces the previous configuration, in one transaction, and ends startup. If it throws, nothing has changed. */
-  configure(config: Config | string): void;
-  /**
-   * Applies a list such as `"db.*=debug,-db.pool"` above all other rules, until `ms` have passed or the returned
-   * function is called. What was there before then applies again, with any change made meanwhile.
-   */
-  override(list: string, options?: { ms?: number | undefined }): () => void;
-  /** Adds a `type` for configurations to use. */
-  defineType<Options = Record<string, unknown>>(name: string, factory: TypeFactory<Options>): void;
-}

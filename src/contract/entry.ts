@@ -1,11 +1,34 @@
 // CONTRACT: other installed versions of patchlog, older and newer, rely on this. It may grow by optional
 // members, and must never change.
 
+/** Add your levels as keys, as in `audit: true`. Level names are then checked, and each is a method of `Log`. */
+// biome-ignore lint/suspicious/noEmptyInterface: it is there to be augmented
+export interface Levels {}
+
+/** Add your fields, as in `orderId: number`. Those keys are then checked wherever fields are given. */
+// biome-ignore lint/suspicious/noEmptyInterface: it is there to be augmented
+export interface LogFields {}
+
+export type IfAugmented<Interface, Then, Else> = [keyof Interface] extends [never] ? Else : Then;
+
 /** A built-in level, or a name given to `defineLevel`. */
-export type Level = "trace" | "debug" | "info" | "notice" | "warn" | "error" | "fatal" | (string & {});
+export type Level =
+  | "trace"
+  | "debug"
+  | "info"
+  | "notice"
+  | "warn"
+  | "error"
+  | "fatal"
+  | IfAugmented<Levels, keyof Levels, string & {}>;
 
 /** The named values of an entry. */
 export type Fields = Record<string, unknown>;
+
+export type KnownFields = { readonly [Key in keyof LogFields]?: LogFields[Key] | undefined };
+
+/** Any object whose keys agree with `LogFields`. The first form lets an interface in, and the second a literal. */
+export type GivenFields = IfAugmented<LogFields, (KnownFields & object) | (KnownFields & Fields), object>;
 
 /** Where in the source a log call stands. Lines and columns count from 1. */
 export interface Site {

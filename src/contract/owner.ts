@@ -19,15 +19,15 @@ export interface NamedPart {
   readonly run?: unknown;
 }
 
-/** Fills one layer of rules anew, inside a transaction. */
-export interface LayerWriter<Functions> {
-  /** Its rules go to this layer. */
+/** Fills one rank of rules anew, inside a transaction. */
+export interface RankWriter<Functions> {
+  /** Its rules go to this rank. */
   readonly manager: Functions;
   readonly levels: ReadonlyMap<string, number>;
   readonly parts: readonly NamedPart[];
-  /** Drops the layer's rules, and those of its parts that are not declared again. What they hid comes back. */
+  /** Drops the rank's rules, and those of its parts that are not declared again. What they hid comes back. */
   clear(isDeclared: (kind: Kind, name: string) => boolean): void;
-  /** Registers a part of this layer. If the one it replaces had the same recipe, `make` is not called. */
+  /** Registers a part of this rank. If the one it replaces had the same recipe, `make` is not called. */
   define(
     kind: Kind,
     name: string,
@@ -77,10 +77,10 @@ export interface Owner<Functions> {
   requested: number;
   /** Ends the watch on the file that the configuration came from. */
   stopWatching: (() => void) | undefined;
-  /** Runs `install` on the configuration's layer only to see whether it throws. */
-  trial(install: (layer: LayerWriter<Functions>) => void): void;
+  /** Runs `install` on the configuration's rank only to see whether it throws. */
+  trial(install: (rank: RankWriter<Functions>) => void): void;
   /** Replaces the configuration and ends startup. False if a later request got there first. */
-  replace(install: (layer: LayerWriter<Functions>) => void, request?: number): boolean;
+  replace(install: (rank: RankWriter<Functions>) => void, request?: number): boolean;
   replaceWithString(text: string): void;
   /** Reports a configuration that was passed over. */
   report(outcome: string, cause: unknown): void;

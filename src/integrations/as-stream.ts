@@ -17,6 +17,11 @@ type Writable = typeof globalThis extends { process: { stdout: infer Stream } }
   ? Stream
   : { write(chunk: string | Uint8Array): boolean; end(): unknown };
 
+/** The options of `asStream`. */
+export interface AsStreamOptions {
+  level?: Level | undefined;
+}
+
 /** A longer line is logged in parts, so that input without a newline cannot fill the memory. */
 const MAX_LINE = MAX_ENTRY_BYTES;
 /** Short enough to be written whole, whatever is in it. */
@@ -40,7 +45,7 @@ function logLine(log: SitedLog, level: string, line: string): void {
  * A writable stream for pino, bunyan, winston, morgan or a child's output. A JSON entry keeps its level, time,
  * message, error and fields. Any other line is a message at `level`, which is `info` by default.
  */
-export function asStream(given: Log, options?: { level?: Level | undefined }): Writable {
+export function asStream(given: Log, options?: AsStreamOptions): Writable {
   const log = checkLog("The first argument of asStream()", given);
   const { level = "info" } = checkOptions("asStream()", options, ["level"]);
   checkLevel(hubOf(log).levels, level);
@@ -75,8 +80,9 @@ export function asStream(given: Log, options?: { level?: Level | undefined }): W
   const stream = new (process.getBuiltinModule("node:stream").Writable)({
     decodeStrings: false,
     write(chunk: string | Uint8Array, _, done) {
-      take(typeof chunk === "string" ? chunk : decoder.decode(chunk, { stream: true }));
+      // First, so that what an output writes here meanwhile is a nested call, which has a limit. Else it would be queued.
       done();
+      take(typeof chunk === "string" ? chunk : decoder.decode(chunk, { stream: true }));
     },
     final: close,
     destroy: (error, done) => close(() => done(error)),

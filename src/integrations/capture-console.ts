@@ -17,11 +17,6 @@ const LEVELS = {
   error: "error",
 } as const;
 
-export interface ConsoleCapture {
-  /** Routes `console.log` and its kin into the log with this name. Returns the undo function. */
-  captureConsole(name: string): () => void;
-}
-
 /** The arguments as the console would print them, but with only the message of `err`. */
 function formatCall(
   format: (...args: unknown[]) => string,
@@ -33,12 +28,13 @@ function formatCall(
   return err && errorIn(args[0]) === err ? format("%s", ...shown) : format(...shown);
 }
 
-export function captureConsole(
-  hub: Hub,
-  logName: string,
-  format: (...args: unknown[]) => string,
-  inspect?: (value: unknown, options: object) => string,
-): () => void {
+/** How the runtime's console turns values into text. */
+interface Printer {
+  format(...args: unknown[]): string;
+  inspect?(value: unknown, options: object): string;
+}
+
+export function captureConsoleIn(hub: Hub, logName: string, { format, inspect }: Printer): () => void {
   expect(typeof logName === "string", "The argument of captureConsole()", "the name of a log", logName);
   const log = createGetLog(hub)(logName) as SitedLog;
   const names = Object.keys(LEVELS) as (keyof typeof LEVELS)[];

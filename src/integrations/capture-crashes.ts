@@ -4,15 +4,7 @@
 import type { Hub } from "../contract/hub.js";
 import { createGetLog } from "../log/log.js";
 
-export interface CrashCapture {
-  /**
-   * Logs an uncaught error or unhandled rejection at `fatal`, and process warnings at `warn`, to the log of this
-   * name, `process` by default. How the process ends does not change. Returns the undo function.
-   */
-  captureCrashes(name?: string): () => void;
-}
-
-export function captureCrashes(hub: Hub, name = "process"): () => void {
+export function captureCrashesIn(hub: Hub, name = "process"): () => void {
   const log = createGetLog(hub)(name);
   hub.endCrashCapture?.();
   let latest: { err: unknown } | undefined;

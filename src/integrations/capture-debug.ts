@@ -26,12 +26,7 @@ interface DebugPackage {
   namespaces: unknown;
 }
 
-export interface DebugCapture {
-  /** Takes the `debug` package's export, and makes each namespace the log of that name, at `debug`. Returns the undo function. */
-  captureDebug(createDebug: (namespace: string) => unknown): () => void;
-}
-
-export function captureDebug(hub: Hub, given: unknown, format: (...args: unknown[]) => string): () => void {
+export function captureDebugIn(hub: Hub, given: unknown, format: (...args: unknown[]) => string): () => void {
   const isPackage =
     typeof given === "function" && hasMethod(given, "enabled") && hasMethod(given, "formatArgs");
   expect(isPackage, "The argument of captureDebug()", 'the export of the package "debug"', given);

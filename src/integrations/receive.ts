@@ -11,7 +11,7 @@ export interface MessageSource {
 }
 
 /** Sends what a worker's `toParent` output gets through the rules of `inlet`. Returns the undo function. */
-export function receiveFrom(inlet: Inlet, source: MessageSource): () => void {
+export function receiveIn(inlet: Inlet, source: MessageSource): () => void {
   const isSource = typeof source?.on === "function" && ("postMessage" in source || "send" in source);
   expect(isSource, "The argument of receiveFrom()", "a Worker, or a child process from fork()", source);
   inlet.sources ??= new WeakMap();

@@ -1,8 +1,7 @@
 // For the adapters that are handed a log.
 
 import { expect } from "../checks/options.js";
-import type { Hub } from "../contract/hub.js";
-import { HUB } from "../contract/hub.js";
+import { HUB, type Hub } from "../contract/hub.js";
 import { hasMethod, isObject } from "../values/kinds.js";
 import { sharedHub } from "./hub.js";
 import type { SitedLog } from "./log.js";

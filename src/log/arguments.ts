@@ -2,7 +2,7 @@ import type { Fields } from "../contract/entry.js";
 import { errorIn, messageFor, withMessageCut } from "../values/errors.js";
 import { copyFields, freeKey, read } from "../values/fields.js";
 import { isObject, kindOf } from "../values/kinds.js";
-import { messageOf, threw } from "../values/thrown.js";
+import { attempt, messageOf, threw } from "../values/thrown.js";
 import { isPlainData, unwrap } from "../values/unwrap.js";
 
 /** `value` if it is a set of fields, or the set that it stands for. Not a copy. */
@@ -21,11 +21,7 @@ export function asFields(value: unknown): Fields | undefined {
 /** A one-level copy of `value` if it is a set of fields: an ordinary object, after its `toJSON`. */
 export function toFields(value: unknown): Fields | undefined {
   const fields = asFields(value);
-  try {
-    return fields && copyFields(fields);
-  } catch {
-    return undefined;
-  }
+  return fields && attempt(() => copyFields(fields));
 }
 
 /** Sorts the arguments of a log call into a message and fields. No argument is left out. */

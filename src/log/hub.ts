@@ -1,5 +1,4 @@
-import type { Cached, Context, ContextStore } from "../contract/hub.js";
-import { HUB, type Hub, type Route } from "../contract/hub.js";
+import { type Cached, type Context, type ContextStore, HUB, type Hub, type Route } from "../contract/hub.js";
 import { copyEntry } from "../values/snapshot.js";
 import { cachingRoute, drain } from "./cache.js";
 import { printEntry, printLine } from "./last-resort.js";

@@ -3,10 +3,8 @@
 // the plain entry, which is made at most once.
 
 import type { Entry, Fields, Site } from "../contract/entry.js";
-import type { Filter, Modifier, Output, Traits } from "../contract/parts.js";
-import { TRAITS, traitsOf } from "../contract/parts.js";
-import type { Trail } from "../values/fields.js";
-import { mergeFields } from "../values/fields.js";
+import { type Filter, type Modifier, type Output, TRAITS, type Traits, traitsOf } from "../contract/parts.js";
+import { mergeFields, type Trail } from "../values/fields.js";
 
 /** What is to become of the value under a key. `unusual` calls for the plain entry. */
 export type Verdict = "keep" | "hide" | "ask-path" | "unusual";

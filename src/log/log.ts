@@ -1,20 +1,16 @@
 import { PatchlogError } from "../checks/error.js";
 import type { Entry, Fields } from "../contract/entry.js";
-import type { Hub, Origin, Route } from "../contract/hub.js";
-import { HUB } from "../contract/hub.js";
+import { HUB, type Hub, type Origin, type Route } from "../contract/hub.js";
 import { LONG_MESSAGE } from "../values/errors.js";
 import { mergeFields } from "../values/fields.js";
 import { isObject } from "../values/kinds.js";
 import { messageOf } from "../values/thrown.js";
 import { asFields, isLazy, parseArguments, runLazy, toFields } from "./arguments.js";
+import { enter } from "./enter.js";
 import { DEBUG, ERROR, FATAL, INFO, NOTICE, TRACE, WARN } from "./levels.js";
 import type { Log, LogMethod } from "./types.js";
 
 const MAX_NAME_LENGTH = 1024;
-
-// Outputs and getters may log. Depth alone would not bound one that logs several entries for each.
-const MAX_NESTING = 8;
-const MAX_NESTED_CALLS = 1000;
 
 /** A log with the methods that adapters and code rewritten by the build plugin call. Their names are fixed. */
 export interface SitedLog extends Log {
@@ -125,21 +121,13 @@ export function createGetLog(hub: Hub): (name: string) => Log {
     #emit(level: string, severity: number, origin: Origin | undefined, ...args: unknown[]): void {
       const route = routeOf(this.#cell);
       if (severity < route.min) return;
-      if (!hub.depth++) hub.nested = 0;
-      try {
-        if (hub.depth > MAX_NESTING || (hub.depth > 2 && ++hub.nested > MAX_NESTED_CALLS))
-          throw new RangeError("endless recursion");
+      enter(hub, this.name, () => {
         const msg = args[0];
         const isMessage = typeof msg === "string" && msg.length <= LONG_MESSAGE;
         const own = isMessage && args.length === 2 ? asFields(args[1]) : undefined;
         if (isMessage && (own || args.length === 1)) this.#send(route, level, severity, origin, msg, own);
         else this.#sendAny(route, level, severity, origin, ...args);
-      } catch (error) {
-        // Each step guards itself, so all that is left to fail is the stack.
-        hub.report("RECURSION", `Dropped an entry of "${this.name}": ${messageOf(error)}`);
-      } finally {
-        hub.depth--;
-      }
+      });
     }
 
     #send(
@@ -182,7 +170,8 @@ export function createGetLog(hub: Hub): (name: string) => Log {
 
     $forward(time: number, level: string, msg: string, fields: Fields): void {
       const [route, severity] = [routeOf(this.#cell), hub.levels.get(level) as number];
-      if (severity >= route.min) route.send({ ...this.#build(level, severity, msg, fields), time });
+      if (severity >= route.min)
+        enter(hub, this.name, () => route.send({ ...this.#build(level, severity, msg, fields), time }));
     }
 
     get [HUB](): Hub {

@@ -2,9 +2,9 @@
 
 import type { Entry, Fields, Site } from "../contract/entry.js";
 import type { Cached, Hub, Origin, Route } from "../contract/hub.js";
-import type { Filter, FilterInput, Modifier } from "../contract/parts.js";
-import { hides, traitsOf } from "../contract/parts.js";
+import { type Filter, type FilterInput, hides, type Modifier, traitsOf } from "../contract/parts.js";
 import { noteStack } from "../log/cache.js";
+import { enter } from "../log/enter.js";
 import { LayeredEntry, plain, stack, takesLayers } from "../log/layers.js";
 import { copyFields, mergeFields } from "../values/fields.js";
 import type { Failures } from "./failures.js";
@@ -17,8 +17,7 @@ import type { AppenderPart } from "./wiring.js";
 export interface RouteHost {
   readonly hub: Hub;
   readonly failures: Failures;
-  readonly levels: ReadonlyMap<string, number>;
-  readonly fallback: AppenderPart;
+  readonly fallback: { readonly appender: AppenderPart };
   /** While an entry is being written by `#offerOnce`, the appenders that take it. */
   takers: readonly AppenderPart[] | undefined;
   shortenPath(file: string): string;
@@ -30,15 +29,11 @@ const NO_FIELDS: Fields = {};
 
 /** A log's route, at work. The level and on/off rules have been applied through `min` before it is called. */
 export class LiveRoute implements Route {
-  readonly min: number;
-  readonly resolved: ResolvedRoute;
-  readonly #host: RouteHost;
-
-  constructor(resolved: ResolvedRoute, host: RouteHost, min = resolved.min) {
-    this.min = min;
-    this.resolved = resolved;
-    this.#host = host;
-  }
+  constructor(
+    readonly resolved: ResolvedRoute,
+    protected readonly host: RouteHost,
+    readonly min = resolved.min,
+  ) {}
 
   /** Takes a call. Its fields stay in their layers for as long as only built-in parts see them. */
   write(
@@ -51,7 +46,7 @@ export class LiveRoute implements Route {
     origin: Origin | undefined,
   ): void {
     const { fields, filters, targets } = this.resolved;
-    const { context, thread } = this.#host.hub;
+    const { context, thread } = this.host.hub;
     // Several formats would each run the caller's getters.
     const last = own === undefined ? NO_FIELDS : targets.length > 1 ? copyFields(own) : own;
     const layers = stack(fields, context.getStore()?.fields, bound, last);
@@ -70,17 +65,17 @@ export class LiveRoute implements Route {
   /** Takes an entry from the startup cache. */
   replay({ entry, eager, trace }: Cached): void {
     if (entry.severity < this.min || !this.passes(this.#inherit(eager))) return;
-    const site = trace && this.resolved.site ? parseSite(trace, this.#host.shortenPath) : undefined;
+    const site = trace && this.resolved.site ? parseSite(trace, this.host.shortenPath) : undefined;
     this.deliver(this.#locate(this.#inherit(entry), site));
   }
 
   /** Runs the modifiers, and offers the result to the targets. */
   deliver(original: Entry): void {
     const { modifiers } = this.resolved;
-    const { failures, levels } = this.#host;
+    const { failures, hub } = this.host;
     let entry: Entry | undefined = original;
     for (const part of modifiers) {
-      entry = runModifier(failures, part, part.run, entry, levels);
+      entry = runModifier(failures, part, part.run, entry, hub.levels);
       if (!entry) return;
     }
     this.offer(entry, original);
@@ -92,7 +87,7 @@ export class LiveRoute implements Route {
       this.#offerOnce(entry);
       return;
     }
-    for (const target of targets) if (this.#takes(target, entry)) writeTo(this.#host, target.appender, entry);
+    for (const target of targets) if (this.#takes(target, entry)) writeTo(this.host, target.appender, entry);
   }
 
   #inherit(entry: Entry): Entry {
@@ -101,16 +96,17 @@ export class LiveRoute implements Route {
   }
 
   protected passes(entry: Entry, filters = this.resolved.filters): boolean {
-    const writeNote = (note: Entry): void => this.#host.liveRoute(note.log).deliver(note);
+    const writeNote = (note: Entry): void =>
+      enter(this.host.hub, note.log, () => this.host.liveRoute(note.log).deliver(note));
     return filters.every((part) => {
       const input = takesLayers(part.run) ? entry : filterInputOf(entry);
-      return runFilter(this.#host.failures, part, part.run, input, writeNote);
+      return runFilter(this.host.failures, part, part.run, input, writeNote);
     });
   }
 
   #locate(entry: Entry, origin: Origin | undefined): Entry {
     if (typeof origin !== "function") return origin ? withSite(entry, origin) : entry;
-    const site = this.resolved.site ? parseSite(noteStack(origin), this.#host.shortenPath) : undefined;
+    const site = this.resolved.site ? parseSite(noteStack(origin), this.host.shortenPath) : undefined;
     return site ? withSite(entry, site) : entry;
   }
 
@@ -122,9 +118,10 @@ export class LiveRoute implements Route {
   }
 
   #passesOwn(appender: AppenderPart, filter: Filter, entry: Entry): boolean {
-    const writeNote = (note: Entry): void => appender.ledger.forward(appender.name, note);
+    const writeNote = (note: Entry): void =>
+      enter(this.host.hub, note.log, () => appender.ledger.forward(appender.name, note));
     return runFilter(
-      this.#host.failures,
+      this.host.failures,
       appender,
       filter,
       takesLayers(filter) ? entry : plain(entry),
@@ -148,13 +145,13 @@ export class LiveRoute implements Route {
         break;
       }
     }
-    if (closed.length > 0) takers.push(standInFor(closed, this.#host.fallback));
-    const outer = this.#host.takers;
-    this.#host.takers = takers;
+    if (closed.length > 0) takers.push(standInFor(closed, this.host.fallback.appender));
+    const outer = this.host.takers;
+    this.host.takers = takers;
     try {
-      for (const appender of takers) writeTo(this.#host, appender, entry);
+      for (const appender of takers) writeTo(this.host, appender, entry);
     } finally {
-      this.#host.takers = outer;
+      this.host.takers = outer;
     }
   }
 }
@@ -178,7 +175,9 @@ export const standInFor = (closed: AppenderPart[], fallback: AppenderPart): Appe
 export function writeTo(host: RouteHost, appender: AppenderPart, original: Entry): void {
   let entry: Entry | undefined = original;
   for (const modifier of appender.modifiers) {
-    entry = runModifier(host.failures, appender, modifier, entry, host.levels);
+    // One of the application's may edit in place, which must reach this output, and no other.
+    if (!traitsOf(modifier)) entry = { ...plain(entry), fields: { ...entry.fields } };
+    entry = runModifier(host.failures, appender, modifier, entry, host.hub.levels);
     if (!entry) return;
   }
   appender.ledger.write(appender.output, entry);

@@ -55,19 +55,19 @@ function render(log: string, reasons: readonly Reason[]): string {
 export function explain(wiring: Wiring, around: Surroundings, log: string): Explanation {
   const resolved = resolveRoute(wiring, around, log);
   const reasonFor = (kind: Reason["kind"], name: string, topic: Topic, otherwise: unknown): Reason => {
-    const [rule, layer] = findRule(wiring, topic, log) ?? [];
-    if (!rule || layer === undefined) return { kind, name, value: otherwise };
-    return { kind, name, value: rule.value, pattern: rule.pattern.source, source: SOURCES[layer] };
+    const [rule, rank] = findRule(wiring, topic, log) ?? [];
+    if (!rule || rank === undefined) return { kind, name, value: otherwise };
+    return { kind, name, value: rule.value, pattern: rule.pattern.source, source: SOURCES[rank] };
   };
   const withLevel = (reason: Reason, appender: unknown): Reason => {
     const min = resolved.targets.find((target) => target.appender === appender)?.min;
-    const level = [...around.levels].find(([, severity]) => severity === min)?.[0];
+    const level = [...around.hub.levels].find(([, severity]) => severity === min)?.[0];
     return level === undefined ? reason : { ...reason, level };
   };
 
   const level = reasonFor("level", "level", "level", "info");
   const enabled = reasonFor("enabled", "enabled", "enabled", true);
-  const unclaimed = resolved.targets[0]?.appender === around.fallback;
+  const unclaimed = resolved.targets[0]?.appender === around.fallback.appender;
   const reasons = [
     level,
     enabled,
@@ -78,7 +78,7 @@ export function explain(wiring: Wiring, around: Surroundings, log: string): Expl
         .filter((part) => part.kind === kind)
         .map((part) => withLevel(reasonFor(kind, part.name, `part:${part.name}`, false), part)),
     ),
-    withLevel({ kind: "fallback", name: "fallback", value: unclaimed }, around.fallback),
+    withLevel({ kind: "fallback", name: "fallback", value: unclaimed }, around.fallback.appender),
   ];
   const connected = (kind: Kind): string[] =>
     reasons.filter((reason) => reason.kind === kind && reason.value).map((reason) => reason.name);

@@ -11,13 +11,15 @@ const MAX_CHAIN = 2;
 
 /** Delivers patchlog's own failures: to the `onError` listeners, or else to standard error. */
 export class Failures {
-  readonly listeners = new Set<Listener>();
+  /** Each with the function that removes it. */
+  readonly listeners = new Map<Listener, () => void>();
   readonly #alarm: (message: string) => void;
-  readonly #hub: Hub;
   #notifying = false;
 
-  constructor(hub: Hub, warn: (message: string) => void) {
-    this.#hub = hub;
+  constructor(
+    private readonly hub: Hub,
+    warn: (message: string) => void,
+  ) {
     this.#alarm = createAlarm(warn);
   }
 
@@ -28,7 +30,7 @@ export class Failures {
 
   report(error: PatchlogError): void {
     // A listener that logs to the failing output would otherwise be called without end.
-    const outer: (Context & { reports?: number }) | undefined = this.#hub.context.getStore();
+    const outer: (Context & { reports?: number }) | undefined = this.hub.context.getStore();
     const inner = { ...outer, reports: (outer?.reports ?? 0) + 1 };
     if (this.#notifying || inner.reports > MAX_CHAIN || this.listeners.size === 0) {
       this.#alarm(error.message);
@@ -38,9 +40,9 @@ export class Failures {
       this.#alarm(`${error.message} (and an onError listener failed: ${messageOf(thrown)})`);
     this.#notifying = true;
     try {
-      for (const listener of [...this.listeners]) {
+      for (const listener of [...this.listeners.keys()]) {
         try {
-          const result = this.#hub.context.run(inner, () => listener(error));
+          const result = this.hub.context.run(inner, () => listener(error));
           if (isThenable(result)) result.then(undefined, listenerFailed);
         } catch (thrown) {
           listenerFailed(thrown);

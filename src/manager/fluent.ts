@@ -5,24 +5,24 @@ import type { Fields } from "../contract/entry.js";
 import type { Kind } from "../contract/owner.js";
 import { toFields } from "../log/arguments.js";
 import { type Pattern, parsePatterns } from "../rules/pattern.js";
-import type { Router } from "./router.js";
+import type { Engine } from "./engine.js";
 import type { Handle, LogSelection, Patterns } from "./types.js";
 import {
   addRules,
   connectionRules,
-  LAYER,
   link,
+  RANK,
   removePart,
   requirePart,
   type Topic,
   withArticle,
 } from "./wiring.js";
 
-function setLink(router: Router, kind: Kind, name: string, patterns: Pattern[], connect: boolean): void {
-  const { transactions } = router;
+function setLink(engine: Engine, kind: Kind, name: string, patterns: Pattern[], connect: boolean): void {
+  const { transactions } = engine;
   const part = requirePart(transactions.draft, kind, name);
-  transactions.change((wiring) => link(wiring, router.layer, part, patterns, connect));
-  if (connect && router.layer === LAYER.startup) transactions.onCommit(() => router.startup.noteConnect());
+  transactions.change((wiring) => link(wiring, engine.rank, part, patterns, connect));
+  if (connect && engine.rank === RANK.startup) transactions.onCommit(() => engine.startup.noteConnect());
 }
 
 /** A one-level copy of the fields given to a set-up function. */
@@ -32,14 +32,14 @@ export function checkFields(owner: string, fields: unknown): Fields {
   return copy;
 }
 
-export function createHandle(router: Router, kind: Kind, name: string): Handle {
-  const { transactions } = router;
+export function createHandle(engine: Engine, kind: Kind, name: string): Handle {
+  const { transactions } = engine;
   requirePart(transactions.draft, kind, name);
   const linker =
     (connect: boolean) =>
     (patterns: Patterns, ...extra: unknown[]) => {
       refuseMore(connect ? "connect()" : "disconnect()", extra);
-      setLink(router, kind, name, parsePatterns(patterns, failPattern), connect);
+      setLink(engine, kind, name, parsePatterns(patterns, failPattern), connect);
       return handle;
     };
   const handle: Handle = {
@@ -51,23 +51,23 @@ export function createHandle(router: Router, kind: Kind, name: string): Handle {
       requirePart(transactions.draft, kind, name);
       transactions.change((wiring) => removePart(wiring, name));
       // A tick later, when a surrounding transaction has ended and the closing has begun.
-      return Promise.resolve().then(() => router.outputs.closed());
+      return Promise.resolve().then(() => engine.lifeCycle.closed());
     },
   };
   return handle;
 }
 
-export function selectLogs(router: Router, input: Patterns): LogSelection {
+export function selectLogs(engine: Engine, input: Patterns): LogSelection {
   const patterns = parsePatterns(input, failPattern);
   const linker =
     (kind: Kind, connect: boolean) =>
     (name: string, ...extra: unknown[]) => {
       refuseMore(`Connecting or disconnecting ${withArticle(kind)}`, extra);
-      setLink(router, kind, name, patterns, connect);
+      setLink(engine, kind, name, patterns, connect);
       return selection;
     };
   const set = (topic: Topic, value: unknown): LogSelection => {
-    router.transactions.change((wiring) => addRules(wiring, router.layer, topic, patterns, value));
+    engine.transactions.change((wiring) => addRules(wiring, engine.rank, topic, patterns, value));
     return selection;
   };
   const selection: LogSelection = {
@@ -78,7 +78,7 @@ export function selectLogs(router: Router, input: Patterns): LogSelection {
     connectFilter: linker("filter", true),
     disconnectFilter: linker("filter", false),
     setLevel(level) {
-      checkLevel(router.levels, level);
+      checkLevel(engine.hub.levels, level);
       return set("level", level);
     },
     disable: () => set("enabled", false),

@@ -10,10 +10,10 @@ import type { PendingWrites } from "./pending.js";
 export interface LedgerHost {
   readonly hub: Hub;
   readonly failures: Failures;
-  readonly outputs: { pendingOf(output: Output): PendingWrites };
-  readonly idleFlush: { request(): void };
-  readonly takers: readonly { readonly name: string }[] | undefined;
-  forward: Ledger["forward"];
+  readonly lifeCycle: { pendingOf(output: Output): PendingWrites; readonly idleFlush: { request(): void } };
+  readonly router: Pick<Ledger, "forward"> & {
+    readonly takers: readonly { readonly name: string }[] | undefined;
+  };
 }
 
 /** An async write, as the code that it runs sees it. */
@@ -32,23 +32,21 @@ export class AppenderLedger implements Ledger {
   written = 0;
   dropped = 0;
   errors = 0;
-  readonly #subject: string;
-  readonly #host: LedgerHost;
   /** Set once the output has returned a promise. */
   #async = false;
   /** Set while entries are dropped because too many writes have not settled. */
   #congested = false;
 
-  constructor(subject: string, host: LedgerHost) {
-    this.#subject = subject;
-    this.#host = host;
-  }
+  constructor(
+    private readonly subject: string,
+    private readonly host: LedgerHost,
+  ) {}
 
   /** Never throws, and leaves no rejection unhandled. */
   write(output: Output, entry: Entry): void {
     this.written++;
     try {
-      if (typeof output !== "function") this.#host.idleFlush.request();
+      if (typeof output !== "function") this.host.lifeCycle.idleFlush.request();
       const traits = typeof output === "function" ? undefined : traitsOf(output);
       if (traits)
         (output as BuiltInOutput).write(traits.entryClass === LayeredEntry ? entry : plain(entry), this);
@@ -63,15 +61,15 @@ export class AppenderLedger implements Ledger {
   }
 
   forward(appender: string, entry: Entry): void {
-    this.#host.forward(appender, entry);
+    this.host.router.forward(appender, entry);
   }
 
   isTakenBy(appender: string): boolean {
-    return this.#host.takers?.some(({ name }) => name === appender) ?? false;
+    return this.host.router.takers?.some(({ name }) => name === appender) ?? false;
   }
 
   waitFor(output: Output, result: PromiseLike<unknown>): void {
-    this.#host.outputs.pendingOf(output).add(result, { ledger: this, counted: false });
+    this.host.lifeCycle.pendingOf(output).add(result, { ledger: this, counted: false });
   }
 
   #call(output: Output, entry: Entry, write?: AsyncWrite): void {
@@ -84,8 +82,8 @@ export class AppenderLedger implements Ledger {
       return;
     }
     this.#async = true;
-    this.#host.idleFlush.request();
-    this.#host.outputs.pendingOf(output).add(result, { ledger: this, counted: true }, succeeded);
+    this.host.lifeCycle.idleFlush.request();
+    this.host.lifeCycle.pendingOf(output).add(result, { ledger: this, counted: true }, succeeded);
   }
 
   /**
@@ -94,14 +92,14 @@ export class AppenderLedger implements Ledger {
    */
   #writeTraced(output: Output, entry: Entry): void {
     const wasCongested = this.#congested;
-    this.#congested = this.#host.outputs.pendingOf(output).isFull;
+    this.#congested = this.host.lifeCycle.pendingOf(output).isFull;
     if (this.#congested) {
       this.drop();
       if (!wasCongested)
         this.fail(new Error("too many of its writes have not settled, so entries are dropped"));
       return;
     }
-    const { context } = this.#host.hub;
+    const { context } = this.host.hub;
     const outer: (Context & { write?: AsyncWrite }) | undefined = context.getStore();
     const cause = outer?.write?.succeeded ? undefined : outer?.write;
     const write: AsyncWrite = { depth: (cause?.depth ?? 0) + 1, family: cause?.family ?? { size: 0 } };
@@ -119,6 +117,6 @@ export class AppenderLedger implements Ledger {
 
   fail(error: unknown): void {
     this.errors++;
-    this.#host.failures.failed("OUTPUT_FAILED", this.#subject, error);
+    this.host.failures.failed("OUTPUT_FAILED", this.subject, error);
   }
 }

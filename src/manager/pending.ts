@@ -1,7 +1,8 @@
 // The async writes of an output that have not settled.
 import type { Ledger } from "../contract/parts.js";
 import { countEntries } from "../log/note.js";
-import { atExit, idleTimer } from "../process/exit.js";
+import { idleTimer } from "../process/exit.js";
+import { UnderWay } from "../process/under-way.js";
 
 /** So many may stay unsettled from one turn of the event loop to the next. */
 const MAX_WAITING = 100_000;
@@ -16,12 +17,11 @@ interface Write {
 }
 
 export class PendingWrites {
-  readonly #writes = new Set<Write>();
-  /** Those who wait for the writes that were under way when they asked. */
-  readonly #waiting = new Set<{ left: Set<Write>; ok: boolean; resolve(ok: boolean): void }>();
+  readonly underWay = new UnderWay();
+  /** Each with its ticket. */
+  readonly #writes = new Map<Write, number>();
   #congested = false;
   #check: ReturnType<typeof setTimeout> | undefined;
-  #cancelExit: (() => void) | undefined;
 
   /** Whether further entries must be dropped. Once so, it stays so until half of the writes have settled. */
   get isFull(): boolean {
@@ -32,7 +32,7 @@ export class PendingWrites {
 
   /** `done` is called first if it succeeds. */
   add(result: PromiseLike<unknown>, write: Write, done?: () => void): void {
-    this.#writes.add(write);
+    this.#writes.set(write, this.underWay.begin());
     Promise.resolve(result).then(
       () => {
         done?.();
@@ -50,18 +50,12 @@ export class PendingWrites {
         this.#congested = this.#writes.size >= MAX_WAITING;
       }, 0);
     }
-    this.#cancelExit ??= atExit(() => this.abandon("the process ended; await shutdown() first"));
-  }
-
-  /** Whether the writes that are under way now succeed. Nothing if there are none. */
-  settled(): Promise<boolean> | undefined {
-    if (this.#writes.size === 0) return undefined;
-    return new Promise((resolve) => this.#waiting.add({ left: new Set(this.#writes), ok: true, resolve }));
+    this.underWay.ifUnfinishedAtExit(() => this.abandon("the process ended; await shutdown() first"));
   }
 
   /** Counts all as dropped, and takes no notice if they settle after all. */
   abandon(reason: string): void {
-    const writes = [...this.#writes];
+    const writes = [...this.#writes.keys()];
     for (const write of writes) {
       this.#settle(write, false);
       if (write.counted) write.ledger.drop();
@@ -73,15 +67,8 @@ export class PendingWrites {
 
   /** False if the write had been given up. */
   #settle(write: Write, ok: boolean): boolean {
-    if (!this.#writes.delete(write)) return false;
-    for (const waiter of this.#waiting) {
-      if (waiter.left.delete(write)) waiter.ok &&= ok;
-      if (waiter.left.size === 0 && this.#waiting.delete(waiter)) waiter.resolve(waiter.ok);
-    }
-    if (this.#writes.size === 0) {
-      this.#cancelExit?.();
-      this.#cancelExit = undefined;
-    }
-    return true;
+    const ticket = this.#writes.get(write);
+    if (ticket !== undefined) this.underWay.end(ticket, ok);
+    return this.#writes.delete(write);
   }
 }

@@ -6,7 +6,7 @@ import type { Kind } from "../contract/owner.js";
 import { type Filter, isOutput, type Modifier, type Output, traitsOf } from "../contract/parts.js";
 import { createGetLog, type SitedLog } from "../log/log.js";
 import type { LogMethod } from "../log/types.js";
-import type { Router } from "./router.js";
+import type { Engine } from "./engine.js";
 import type { AppenderOptions, ModifierOptions } from "./types.js";
 import { findPart, type PartOf, putPart, requirePart, type Wiring, withArticle } from "./wiring.js";
 
@@ -45,18 +45,18 @@ function checkOtherwise(wiring: Wiring, name: string, otherwise: string): void {
 }
 
 export function registerAppender(
-  router: Router,
+  engine: Engine,
   name: string,
   output: Output,
   options?: AppenderOptions,
 ): void {
-  const wiring = router.transactions.draft;
+  const wiring = engine.transactions.draft;
   const existing = claimName(wiring, "appender", name);
   const owner = `appender "${name}"`;
   checkOutput(`The output of ${owner}`, output);
   const known = ["level", "filter", "modifiers", "otherwise"] as const;
   const { level, filter, modifiers = [], otherwise } = checkOptions(owner, options, known);
-  if (level !== undefined) checkLevel(router.levels, level);
+  if (level !== undefined) checkLevel(engine.hub.levels, level);
   if (filter !== undefined) checkFunction(`The filter of ${owner}`, filter);
   expect(Array.isArray(modifiers), `The modifiers of ${owner}`, "a list of functions", modifiers);
   for (const modifier of modifiers) checkFunction(`Each modifier of ${owner}`, modifier);
@@ -66,7 +66,7 @@ export function registerAppender(
     requirePart(wiring, "appender", other);
   }
 
-  const ledger = existing?.ledger ?? router.createLedger(`The ${owner}`);
+  const ledger = existing?.ledger ?? engine.createLedger(`The ${owner}`);
   const part = {
     kind: "appender",
     name,
@@ -77,55 +77,55 @@ export function registerAppender(
     modifiers: [...modifiers],
     otherwise,
   } as const;
-  router.transactions.change((draft) => putPart(draft, part));
+  engine.transactions.change((draft) => putPart(draft, part));
 }
 
 export function registerModifier(
-  router: Router,
+  engine: Engine,
   name: string,
   run: Modifier,
   options?: ModifierOptions,
 ): void {
-  claimName(router.transactions.draft, "modifier", name);
+  claimName(engine.transactions.draft, "modifier", name);
   checkFunction(`The modifier "${name}"`, run);
   const { before } = checkOptions(`modifier "${name}"`, options, ["before"]);
   if (before === name) fail(`The modifier "${name}" cannot run before itself.`);
-  if (before !== undefined) requirePart(router.transactions.draft, "modifier", before);
-  router.transactions.change((draft) => putPart(draft, { kind: "modifier", name, run }, before));
+  if (before !== undefined) requirePart(engine.transactions.draft, "modifier", before);
+  engine.transactions.change((draft) => putPart(draft, { kind: "modifier", name, run }, before));
 }
 
-export function registerFilter(router: Router, name: string, run: Filter): void {
-  claimName(router.transactions.draft, "filter", name);
+export function registerFilter(engine: Engine, name: string, run: Filter): void {
+  claimName(engine.transactions.draft, "filter", name);
   checkFunction(`The filter "${name}"`, run);
-  router.transactions.change((draft) => putPart(draft, { kind: "filter", name, run }));
+  engine.transactions.change((draft) => putPart(draft, { kind: "filter", name, run }));
 }
 
 /** Adds a level and its method. */
-export function registerLevel(router: Router, name: string, severity: number): void {
+export function registerLevel(engine: Engine, name: string, severity: number): void {
   if (typeof name !== "string" || !/^\p{L}[\p{L}\p{N}_-]{0,31}$/u.test(name)) {
     fail(`A level name is a word of up to 32 characters; got ${describe(name)}.`, "INVALID_NAME");
   }
   expect(Number.isFinite(severity), `The severity of level "${name}"`, "a number", severity);
-  const { levels, methods } = router.hub;
+  const { levels, methods } = engine.hub;
   const existing = levels.get(name);
   if (existing === severity) return;
   if (existing !== undefined)
     fail(`The level "${name}" exists already, with severity ${existing}.`, "NAME_TAKEN");
   // A log with a `then` would be mistaken for a promise.
-  if (name in createGetLog(router.hub)(name) || name === "then") {
+  if (name in createGetLog(engine.hub)(name) || name === "then") {
     fail(`A level cannot be named "${name}": that name has another meaning on a log.`, "NAME_TAKEN");
   }
 
   levels.set(name, severity);
+  // As a built-in level's, so that it can be taken off an emitter again.
+  const bound = new WeakMap<SitedLog, LogMethod>();
   Object.defineProperty(methods, name, {
     configurable: true,
     get(this: SitedLog): LogMethod {
-      const write: LogMethod = (...args) => this.$at(write, name, ...args);
+      const write: LogMethod = bound.get(this) ?? ((...args) => this.$at(write, name, ...args));
+      bound.set(this, write);
       return write;
     },
   });
-  router.transactions.onRollback(() => {
-    levels.delete(name);
-    Reflect.deleteProperty(methods, name);
-  });
+  engine.transactions.onRollback(() => Reflect.deleteProperty(methods, name));
 }

@@ -1,9 +1,11 @@
 // Resolves the rules for one log name. This runs once per log and change, never per entry.
 
 import type { Fields } from "../contract/entry.js";
+import type { Hub } from "../contract/hub.js";
 import { type Modifier, type Output, traitsOf } from "../contract/parts.js";
 import { INFO } from "../log/levels.js";
 import { put } from "../values/fields.js";
+import type { FallbackLog } from "./fallback.js";
 import {
   type AppenderPart,
   type FilterPart,
@@ -40,14 +42,12 @@ export interface ResolvedRoute {
 
 /** What a route depends on besides the wiring. */
 export interface Surroundings {
-  readonly levels: ReadonlyMap<string, number>;
-  /** The fallback log, and the lowest severity that it takes from unclaimed logs. */
-  readonly fallback: AppenderPart;
-  readonly fallbackMin: number;
+  readonly hub: Hub;
+  readonly fallback: FallbackLog;
 }
 
 /** The severity that the on/off and level rules demand of a log, if they demand any. */
-export function gateOf(wiring: Wiring, levels: Surroundings["levels"], log: string): number | undefined {
+export function gateOf(wiring: Wiring, levels: Hub["levels"], log: string): number | undefined {
   if (valueFor(wiring, "enabled", log) === false) return Infinity;
   return levels.get(valueFor(wiring, "level", log) as string);
 }
@@ -77,19 +77,19 @@ function showsSite(wiring: Wiring, appender: Part | undefined, seen = new Set<Pa
 }
 
 export function resolveRoute(wiring: Wiring, around: Surroundings, log: string): ResolvedRoute {
-  const gate = gateOf(wiring, around.levels, log);
+  const gate = gateOf(wiring, around.hub.levels, log);
   const reachable: Target[] = [];
   const fallback = (): Target => {
     const target = {
-      appender: around.fallback,
-      min: Math.max(around.fallbackMin, gate ?? -Infinity),
+      appender: around.fallback.appender,
+      min: Math.max(around.fallback.min, gate ?? -Infinity),
       otherwise: undefined,
     };
     reachable.push(target);
     return target;
   };
   const targetOf = (appender: AppenderPart, before: AppenderPart[] = []): Target => {
-    const own = around.levels.get(appender.level as string);
+    const own = around.hub.levels.get(appender.level as string);
     const min = gate === undefined ? (own ?? INFO) : Math.max(gate, own ?? gate);
     // An `otherwise` that has been erased must not hide an error, so the fallback log stands in for it.
     const next =
@@ -98,7 +98,7 @@ export function resolveRoute(wiring: Wiring, around: Surroundings, log: string):
         : [...partsOf(wiring, "appender"), ...wiring.erased].find(({ name }) => name === appender.otherwise);
     const target: Target = {
       appender,
-      min: wiring.erased.includes(appender) ? Math.max(min, around.fallbackMin) : min,
+      min: wiring.erased.includes(appender) ? Math.max(min, around.fallback.min) : min,
       otherwise: next && !before.includes(next) ? targetOf(next, [...before, appender]) : undefined,
     };
     reachable.push(target);

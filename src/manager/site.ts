@@ -1,4 +1,5 @@
 import type { Site } from "../contract/entry.js";
+import { attempt } from "../values/thrown.js";
 
 /** V8's `at name (file:1:2)` and `at file:1:2`; Firefox's and Safari's `name@file:1:2`. */
 const FRAMES = [
@@ -15,12 +16,8 @@ export function parseSite(
   trace: { stack?: string },
   shortenPath: (file: string) => string,
 ): Site | undefined {
-  let stack: unknown;
-  try {
-    stack = trace.stack;
-  } catch {
-    // The application's Error.prepareStackTrace threw. The entry matters more than its site.
-  }
+  // The application's Error.prepareStackTrace may throw. The entry matters more than its site.
+  const stack: unknown = attempt(() => trace.stack);
   if (typeof stack !== "string") return undefined;
   for (const frame of FRAMES) {
     const [, rawName, file, line, column] = frame.exec(stack) ?? [];

@@ -1,63 +1,39 @@
 import type { Entry } from "../contract/entry.js";
-import type { Cached, Hub, ReleaseReason } from "../contract/hub.js";
+import type { Cached, ReleaseReason } from "../contract/hub.js";
 import { drain, restartTimer } from "../log/cache.js";
-import { INFO, WARN } from "../log/levels.js";
-import { createNote } from "../log/note.js";
+import { enter } from "../log/enter.js";
+import { WARN } from "../log/levels.js";
+import type { Router } from "./router.js";
 
 const MS_AFTER_CONNECT = 1000;
-
-const WHY: Record<ReleaseReason, string> = {
-  full: "it was full",
-  timer: "set-up did not finish in time",
-  exit: "the process is ending",
-  flush: "flush() was called",
-  shutdown: "shutdown() was called",
-  test: "it held a warning, which this test runner would have lost",
-};
-
-/** What startup needs from its manager. */
-export interface StartupHost {
-  /** Forgets the routes, which depend on the phase. */
-  invalidate(): void;
-  replay(item: Cached): void;
-  /** Writes to the fallback log. */
-  announce(note: Entry): void;
-  /** Runs just before the cache is emptied. */
-  beforeReplay(): void;
-}
 
 /** Takes a manager from caching, perhaps through a release, to the end of startup. */
 export class Startup {
   /** Set by `flushLogCache`. */
   ended = false;
-  readonly #hub: Hub;
-  readonly #host: StartupHost;
-  readonly #caches: boolean;
+  /** Hears of each entry as it is cached. */
+  onCached: ((entry: Entry) => void) | undefined;
+  /** Run before the cache is replayed or released. */
+  readonly beforeReplay: (() => void)[] = [];
   #customMs = false;
-  /** The reason of a release that the fallback log has not been told of. */
-  #untold: ReleaseReason | undefined;
 
-  constructor(hub: Hub, host: StartupHost, caches: boolean) {
-    this.#hub = hub;
-    this.#host = host;
-    this.#caches = caches;
+  constructor(
+    private readonly router: Router,
+    caches: boolean,
+  ) {
+    const [{ cache }, { fallback }] = [router.hub, router];
     // `patchlog/log` may have released the cache before `patchlog` was loaded.
-    if (hub.cache.closed) this.#untold = "timer";
-    if (!caches) hub.cache.closed = true;
-    hub.cache.release = (reason) => this.release(reason);
+    if (cache.closed) fallback.untold = "timer";
+    if (!caches) [cache.closed, fallback.min] = [true, WARN];
+    cache.release = (reason) => this.release(reason);
   }
 
   get caching(): boolean {
-    return !this.#hub.cache.closed;
-  }
-
-  /** The lowest severity that the fallback log takes from unclaimed logs. */
-  get fallbackMin(): number {
-    return this.ended || !this.#caches ? WARN : INFO;
+    return !this.router.hub.cache.closed;
   }
 
   setLimits(entries: number | undefined, ms: number | undefined): void {
-    const { cache } = this.#hub;
+    const { cache } = this.router.hub;
     cache.maxEntries = entries ?? cache.maxEntries;
     if (ms !== undefined) {
       cache.ms = ms;
@@ -70,47 +46,52 @@ export class Startup {
   /** A connect shows that set-up is under way, and that it is probably over once they stop coming. */
   noteConnect(): void {
     if (!this.caching) return;
-    if (!this.#customMs) this.#hub.cache.ms = MS_AFTER_CONNECT;
-    restartTimer(this.#hub.cache);
+    if (!this.#customMs) this.router.hub.cache.ms = MS_AFTER_CONNECT;
+    restartTimer(this.router.hub.cache);
   }
 
   /** Stops caching without ending startup. */
   release(reason: ReleaseReason): void {
     if (this.caching) {
-      this.#host.beforeReplay();
-      this.#untold = reason;
-      if (reason !== "exit" && this.#hub.cache.items.length > 0) this.tellWhy();
-      this.#stopCaching();
+      for (const hook of this.beforeReplay) hook();
+      this.router.fallback.untold = reason;
+      if (reason !== "exit" && this.router.hub.cache.items.length > 0) this.router.fallback.tellWhy();
+      this.router.invalidate();
     }
-    this.#replay();
+    this.#replayAll();
   }
 
   /** Replays the cache and ends startup. Returns false if it had ended before. */
   end(): boolean {
     if (this.ended) return false;
-    this.#host.beforeReplay();
+    for (const hook of this.beforeReplay) hook();
     this.ended = true;
-    this.#untold = undefined;
-    this.#stopCaching();
-    this.#replay();
+    [this.router.fallback.untold, this.router.fallback.min] = [undefined, WARN];
+    this.router.invalidate();
+    this.#replayAll();
     return true;
   }
 
-  /** Explains the release in the fallback log, if that is still to do. */
-  tellWhy(): void {
-    const reason = this.#untold;
-    if (!reason) return;
-    this.#untold = undefined;
-    const advice = "Call flushLogCache() once logging is set up.";
-    this.#host.announce(createNote(`Released the startup cache because ${WHY[reason]}. ${advice}`));
+  /** A nested call may be the one that fills the cache, but has not caused what is in it. */
+  #replayAll(): void {
+    const hub = this.router.hub;
+    const { depth, nested } = hub;
+    hub.depth = 0;
+    try {
+      drain(hub.cache, (item) => enter(hub, item.entry.log, () => this.#replay(item)));
+    } finally {
+      [hub.depth, hub.nested] = [depth, nested];
+    }
   }
 
-  #stopCaching(): void {
-    this.#hub.cache.closed = true;
-    this.#host.invalidate();
-  }
-
-  #replay(): void {
-    drain(this.#hub.cache, (item) => this.#host.replay(item));
+  #replay({ entry, eager, trace, resume }: Cached): void {
+    // Entries cached by `patchlog/log` alone do not know their thread.
+    const thread = entry.thread || this.router.hub.thread;
+    const send = (): void =>
+      this.router
+        .liveRoute(entry.log)
+        .replay({ entry: { ...entry, thread }, eager: { ...eager, thread }, trace });
+    if (resume) resume(send);
+    else send();
   }
 }

@@ -2,14 +2,11 @@
 // rules say, and makes no difference to the other appenders.
 
 import type { Entry } from "../contract/entry.js";
-import type { Modifier, Output } from "../contract/parts.js";
-import { counts, hides, traitsOf } from "../contract/parts.js";
-import type { RouteHost } from "./dispatch.js";
-import { LiveRoute, modifiersOfAll, writeTo } from "./dispatch.js";
+import { counts, hides, type Modifier, type Output, traitsOf } from "../contract/parts.js";
+import { LiveRoute, modifiersOfAll, type RouteHost, writeTo } from "./dispatch.js";
 import type { AppenderLedger } from "./ledger.js";
 import type { ResolvedRoute, Target } from "./resolve.js";
-import type { AppenderPart, FilterPart, Wiring } from "./wiring.js";
-import { partsOf } from "./wiring.js";
+import { type AppenderPart, type FilterPart, partsOf, type Wiring } from "./wiring.js";
 
 export interface Tap {
   /** The lowest severity that it takes from a log. */
@@ -40,14 +37,12 @@ function modifiersFor(wiring: Wiring, reached: AppenderPart[]): Modifier[] {
 
 /** The route of a log that is being tapped. Other routes pay nothing for this. */
 class TappedRoute extends LiveRoute {
-  readonly #host: RouteHost;
   readonly #taps: readonly Target[];
   /** The filters that an entry for the tap alone goes through. */
   readonly #harmless: readonly FilterPart[];
 
   constructor(resolved: ResolvedRoute, host: RouteHost, taps: readonly Target[]) {
     super(resolved, host, Math.min(resolved.min, ...taps.map(({ min }) => min)));
-    this.#host = host;
     this.#taps = taps;
     this.#harmless = resolved.filters.filter(({ run }) => !counts(run));
   }
@@ -60,7 +55,7 @@ class TappedRoute extends LiveRoute {
     // By the level of the call: a modifier may have raised that of an entry that was made for the tap alone.
     if (original.severity >= this.resolved.min) super.offer(entry, original);
     for (const { appender, min } of this.#taps)
-      if (entry.severity >= min) writeTo(this.#host, appender, entry);
+      if (entry.severity >= min) writeTo(this.host, appender, entry);
   }
 }
 

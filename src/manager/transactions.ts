@@ -14,6 +14,14 @@ function refuseAsync(): never {
   );
 }
 
+function restorer(map: Map<unknown, unknown>): () => void {
+  const saved = [...map];
+  return () => {
+    map.clear();
+    for (const [key, value] of saved) map.set(key, value);
+  };
+}
+
 /** Holds the wiring, and changes it one transaction at a time. */
 export class Transactions {
   /** What entries follow. */
@@ -22,10 +30,13 @@ export class Transactions {
   draft: Wiring = EMPTY_WIRING;
   #open: Transaction | undefined;
   readonly #afterwards: (() => void)[] = [];
-  readonly #committed: (previous: Wiring) => void;
+  readonly #protected: Map<unknown, unknown>[] = [];
 
-  constructor(committed: (previous: Wiring) => void) {
-    this.#committed = committed;
+  constructor(private readonly committed: (previous: Wiring) => void) {}
+
+  /** Has a transaction that fails put this map back as it was. */
+  protect(map: Map<unknown, unknown>): void {
+    this.#protected.push(map);
   }
 
   change(next: (wiring: Wiring) => Wiring): void {
@@ -62,7 +73,7 @@ export class Transactions {
     checkFunction("The argument of transaction()", fn);
     if (Object.prototype.toString.call(fn).includes("Async")) refuseAsync();
     const [outer, before] = [this.#open, this.draft];
-    const inner: Transaction = { onCommit: [], onRollback: [] };
+    const inner: Transaction = { onCommit: [], onRollback: this.#protected.map(restorer) };
     let result: T;
     this.#open = inner;
     try {
@@ -84,6 +95,6 @@ export class Transactions {
   #commit(): void {
     const previous = this.live;
     this.live = this.draft;
-    if (previous !== this.live) this.#committed(previous);
+    if (previous !== this.live) this.committed(previous);
   }
 }

@@ -1,5 +1,5 @@
 import type { PatchlogError } from "../checks/error.js";
-import type { Entry, Level } from "../contract/entry.js";
+import type { Entry, GivenFields, Level } from "../contract/entry.js";
 import type { Filter, Modifier, Output } from "../contract/parts.js";
 import type { Log } from "../log/types.js";
 
@@ -47,7 +47,7 @@ export interface LogSelection {
   /** Turns these logs on again. */
   enable(): LogSelection;
   /** Gives every entry these fields, unless it has its own of the same name. `undefined` removes one. */
-  setFields(fields: object): LogSelection;
+  setFields(fields: GivenFields): LogSelection;
   /** Gives entries the file, line, column and function of their call. */
   captureSite(on?: boolean): LogSelection;
 }
@@ -64,11 +64,13 @@ export interface AppenderOptions {
   otherwise?: string | undefined;
 }
 
+/** The options of `modifier`. */
 export interface ModifierOptions {
   /** The name of a modifier that this one runs before. */
   before?: string | undefined;
 }
 
+/** The options of `setStartup`. */
 export interface StartupOptions {
   /** How many entries the cache holds before it is released. 10,000 by default. */
   entries?: number | undefined;
@@ -78,6 +80,7 @@ export interface StartupOptions {
   fallback?: Output | undefined;
 }
 
+/** The options of `flush` and `shutdown`. */
 export interface DeadlineOptions {
   /** How long to wait for outputs. 5,000 by default. */
   ms?: number | undefined;
@@ -138,9 +141,9 @@ export interface CoreManager {
   /** Tells where the entries of a log go, and which rules decide that. */
   explain(name: string): Explanation;
   /** Adds a level, for `log.at(name, …)` and `log[name](…)`. */
-  defineLevel(name: string, severity: number): void;
+  defineLevel(name: Level, severity: number): void;
   /** Runs `fn` with `fields` on every entry made inside it, also after an `await` (not in browsers). */
-  withContext<T>(fields: object, fn: () => T): T;
+  withContext<T>(fields: GivenFields, fn: () => T): T;
   /** Changes the limits of the startup cache, and the fallback log. */
   setStartup(options: StartupOptions): void;
   /** Replays the entries made so far through the rules, and ends startup. Calling it again does nothing. */
@@ -155,7 +158,14 @@ export interface CoreManager {
   stats(): Record<string, AppenderStats>;
 }
 
+/** The options of `createManager`. */
 export interface ManagerOptions {
   /** `false` sends entries through the rules from the start, without a startup cache. */
   cache?: boolean | undefined;
+}
+
+/** The options of `override`. */
+export interface OverrideOptions {
+  /** How long it lasts. Without it, until it is ended. */
+  ms?: number | undefined;
 }

@@ -16,11 +16,11 @@ interface Registered {
   readonly name: string;
   /** Set if a configuration registered it. */
   readonly configured?: {
-    readonly layer: Layer;
+    readonly rank: Rank;
     /** What it was made from, to tell whether a reload changes it. */
     readonly recipe: readonly unknown[];
     /** The part that code registered under the same name, which stays open and comes back after it. */
-    readonly hides: Part | undefined;
+    readonly shadows: Part | undefined;
   };
 }
 
@@ -50,9 +50,9 @@ export interface FilterPart extends Registered {
 export type Part = AppenderPart | ModifierPart | FilterPart;
 export type PartOf<K extends Kind> = Extract<Part, { kind: K }>;
 
-/** Where rules come from. A later layer wins over an earlier one. */
-export const LAYER = { startup: 0, config: 1, environment: 2, running: 3, override: 4 } as const;
-export type Layer = (typeof LAYER)[keyof typeof LAYER];
+/** Where rules come from. A later rank wins over an earlier one. */
+export const RANK = { startup: 0, config: 1, environment: 2, running: 3, override: 4 } as const;
+export type Rank = (typeof RANK)[keyof typeof RANK];
 
 /**
  * What a rule list decides. "claimed" holds every pattern that an appender was ever connected to or
@@ -67,19 +67,19 @@ export interface Wiring {
   readonly connected: ReadonlySet<string>;
   /** Appenders that were erased while an `otherwise` named them, as closed ones. */
   readonly erased: readonly AppenderPart[];
-  readonly layers: readonly Partial<Record<Topic, RuleList<unknown>>>[];
+  readonly ranks: readonly Partial<Record<Topic, RuleList<unknown>>>[];
 }
 
 export const EMPTY_WIRING: Wiring = {
   parts: [],
   connected: new Set(),
   erased: [],
-  layers: [{}, {}, {}, {}, {}],
+  ranks: [{}, {}, {}, {}, {}],
 };
 
-/** The lowest layer knows what holds without a rule. The others must keep every rule that may override. */
-function startList(layer: Layer, topic: Topic): RuleList<unknown> {
-  if (layer !== LAYER.startup) return emptyList();
+/** The lowest rank knows what holds without a rule. The others must keep every rule that may override. */
+function startList(rank: Rank, topic: Topic): RuleList<unknown> {
+  if (rank !== RANK.startup) return emptyList();
   return emptyList<unknown>({
     value: topic.startsWith("part:") ? false : topic === "enabled" ? true : undefined,
   });
@@ -87,36 +87,36 @@ function startList(layer: Layer, topic: Topic): RuleList<unknown> {
 
 export function addRules(
   wiring: Wiring,
-  layer: Layer,
+  rank: Rank,
   topic: Topic,
   patterns: readonly Pattern[],
   value: unknown,
 ): Wiring {
   const list = patterns.reduce(
     (rules, pattern) => addRule(rules, pattern, value),
-    wiring.layers[layer]?.[topic] ?? startList(layer, topic),
+    wiring.ranks[rank]?.[topic] ?? startList(rank, topic),
   );
-  return { ...wiring, layers: wiring.layers.with(layer, { ...wiring.layers[layer], [topic]: list }) };
+  return { ...wiring, ranks: wiring.ranks.with(rank, { ...wiring.ranks[rank], [topic]: list }) };
 }
 
 /** Adds connect or disconnect rules for a part. */
 export function link(
   wiring: Wiring,
-  layer: Layer,
+  rank: Rank,
   { kind, name }: Part,
   patterns: readonly Pattern[],
   connect: boolean,
 ): Wiring {
-  let next = addRules(wiring, layer, `part:${name}`, patterns, connect);
-  if (kind === "appender") next = addRules(next, layer, "claimed", patterns, true);
+  let next = addRules(wiring, rank, `part:${name}`, patterns, connect);
+  if (kind === "appender") next = addRules(next, rank, "claimed", patterns, true);
   return connect && !next.connected.has(name)
     ? { ...next, connected: new Set(next.connected).add(name) }
     : next;
 }
 
-export const clearLayer = (wiring: Wiring, layer: Layer): Wiring => ({
+export const clearRank = (wiring: Wiring, rank: Rank): Wiring => ({
   ...wiring,
-  layers: wiring.layers.with(layer, {}),
+  ranks: wiring.ranks.with(rank, {}),
 });
 
 /** Registers a part: before another one, else in the place of its namesake, else last. */
@@ -134,8 +134,8 @@ export function putPart(wiring: Wiring, part: Part, before?: string): Wiring {
 export function asClosed<P extends Part>(part: P): P {
   if (part.kind !== "appender") return part;
   const { configured } = part;
-  const hides = configured?.hides && asClosed(configured.hides);
-  return { ...part, closed: true, configured: configured && { ...configured, hides } };
+  const shadows = configured?.shadows && asClosed(configured.shadows);
+  return { ...part, closed: true, configured: configured && { ...configured, shadows } };
 }
 
 /** Unregisters a name with its rules. The logs it claimed stay claimed. */
@@ -155,8 +155,8 @@ export function removePart(wiring: Wiring, name: string): Wiring {
     parts,
     erased,
     connected: new Set([...wiring.connected].filter((other) => other !== name)),
-    layers: update(wiring.layers, (layers) => {
-      for (const layer of layers) delete layer[`part:${name}`];
+    ranks: update(wiring.ranks, (ranks) => {
+      for (const rank of ranks) delete rank[`part:${name}`];
     }),
   };
 }
@@ -181,12 +181,12 @@ export function requirePart<K extends Kind>(wiring: Wiring, kind: K, name: unkno
   );
 }
 
-/** The rule that decides a topic for a log, and its layer. */
-export function findRule(wiring: Wiring, topic: Topic, log: string): [Rule<unknown>, Layer] | undefined {
-  for (let layer = wiring.layers.length - 1; layer >= 0; layer--) {
-    const list = wiring.layers[layer]?.[topic];
+/** The rule that decides a topic for a log, and its rank. */
+export function findRule(wiring: Wiring, topic: Topic, log: string): [Rule<unknown>, Rank] | undefined {
+  for (let rank = wiring.ranks.length - 1; rank >= 0; rank--) {
+    const list = wiring.ranks[rank]?.[topic];
     const rule = list && decide(list, log);
-    if (rule) return [rule, layer as Layer];
+    if (rule) return [rule, rank as Rank];
   }
   return undefined;
 }
@@ -197,18 +197,18 @@ export const valueFor = (wiring: Wiring, topic: Topic, log: string): unknown =>
 
 /** The keys that `setFields` rules exist for. */
 export function fieldKeys(wiring: Wiring): string[] {
-  const topics = new Set(wiring.layers.flatMap((layer) => Object.keys(layer)));
+  const topics = new Set(wiring.ranks.flatMap((rank) => Object.keys(rank)));
   return [...topics]
     .filter((topic) => topic.startsWith("field:"))
     .map((topic) => topic.slice("field:".length));
 }
 
-/** The rules of a part from all layers, as one pruned list. */
+/** The rules of a part from all ranks, as one pruned list. */
 export function connectionRules(wiring: Wiring, name: string): readonly ConnectionRule[] {
   const topic: Topic = `part:${name}`;
-  const merged = wiring.layers
-    .flatMap((layer) => (layer[topic] ? listRules(layer[topic]) : []))
-    .reduce((list, rule) => addRule(list, rule.pattern, rule.value), startList(LAYER.startup, topic));
+  const merged = wiring.ranks
+    .flatMap((rank) => (rank[topic] ? listRules(rank[topic]) : []))
+    .reduce((list, rule) => addRule(list, rule.pattern, rule.value), startList(RANK.startup, topic));
   return Object.freeze(
     listRules(merged).map((rule) =>
       Object.freeze({ pattern: rule.pattern.source, connect: rule.value === true }),

@@ -28,6 +28,11 @@ export function byThread(...threads: (number | readonly number[])[]): Filter {
   return takingLayers<Filter>(({ thread }) => ids.has(thread));
 }
 
+/** The options of `byTimeOfDay`. */
+export interface TimeOfDayOptions {
+  utc?: boolean | undefined;
+}
+
 const DAY_SECONDS = 86_400;
 
 function secondsOfDay(what: string, text: string): number {
@@ -43,7 +48,7 @@ function secondsOfDay(what: string, text: string): number {
 }
 
 /** A filter that passes entries made from `from` until just before `to`, local time, across midnight if need be. */
-export function byTimeOfDay(from: string, to: string, options?: { utc?: boolean | undefined }): Filter {
+export function byTimeOfDay(from: string, to: string, options?: TimeOfDayOptions): Filter {
   const [start, end] = [secondsOfDay("start", from), secondsOfDay("end", to)];
   const { utc = false } = checkOptions("byTimeOfDay()", options, ["utc"]);
   checkBoolean("The utc of byTimeOfDay()", utc);

@@ -1,10 +1,11 @@
 import { checkInteger, LONGEST_TIMER } from "../checks/options.js";
 import type { Entry } from "../contract/entry.js";
 import type { Filter, FilterInput } from "../contract/parts.js";
+import { accept } from "../log/enter.js";
 import { sharedHub } from "../log/hub.js";
 import { takingLayers } from "../log/layers.js";
 import { countEntries, createNote } from "../log/note.js";
-import { atExit, idleTimer } from "../process/exit.js";
+import { timerOrExit } from "../process/exit.js";
 
 type WriteNote = (note: Entry) => void;
 
@@ -19,10 +20,7 @@ interface Period {
 }
 
 /** For a limit that is called from inside the application's own filter, and so has no route to write to. */
-function writeUnrouted(note: Entry): void {
-  const route = sharedHub().route(note.log);
-  if (note.severity >= route.min) route.send(note);
-}
+const writeUnrouted: WriteNote = (note) => accept(sharedHub(), note);
 
 /**
  * A filter that passes at most `entries` entries from each log in `ms` milliseconds. When that time is over,
@@ -33,7 +31,8 @@ export function rateLimit(entries: number, ms = 1000): Filter {
   checkInteger("The ms of rateLimit()", ms, 1, LONGEST_TIMER);
   /** For each appender or filter name that uses this limit: by log, oldest first. */
   const users = new Map<string, Map<string, Period>>();
-  let cancel: (() => void) | undefined;
+  /** When the next report is due, and what cancels the wait for that. */
+  let [due, cancel] = [Infinity, (): void => {}];
   let reporting = false;
 
   const report = (log: string, period: Period): void => {
@@ -49,12 +48,6 @@ export function rateLimit(entries: number, ms = 1000): Filter {
     }
   };
 
-  const flush = (): void => {
-    cancel?.();
-    cancel = undefined;
-    for (const periods of users.values()) for (const [log, period] of periods) report(log, period);
-  };
-
   const isOver = ({ start }: Period, now: number): boolean => Math.abs(now - start) >= ms;
 
   const end = (periods: Map<string, Period>, log: string, period: Period): void => {
@@ -62,15 +55,26 @@ export function rateLimit(entries: number, ms = 1000): Filter {
     report(log, period);
   };
 
-  const reportLater = (wait: number): void => {
-    const timer = idleTimer(flush, Math.min(wait, ms));
-    let cancelExit: (() => void) | undefined;
-    cancel = () => {
-      clearTimeout(timer);
-      cancelExit?.();
-    };
-    // Last, because it calls `flush` at once if the process is already ending.
-    cancelExit = atExit(flush);
+  const reportAt = (time: number): void => {
+    if (time >= due) return;
+    cancel();
+    due = time;
+    cancel = timerOrExit(
+      Math.min(Math.max(time - Date.now(), 0), ms),
+      () => reportAll(false),
+      () => reportAll(true),
+    );
+  };
+
+  /** A period that is not over is reported only `early`, at a flush or exit. */
+  const reportAll = (early: boolean): void => {
+    cancel();
+    due = Infinity;
+    for (const periods of users.values())
+      for (const [log, period] of periods)
+        if (early) report(log, period);
+        else if (isOver(period, Date.now())) end(periods, log, period);
+        else if (period.held > 0) reportAt(period.start + ms);
   };
 
   const filter = (
@@ -94,8 +98,8 @@ export function rateLimit(entries: number, ms = 1000): Filter {
     if (period.passed++ < entries) return true;
     period.held++;
     if (severity > (period.worst?.severity ?? -Infinity)) period.worst = { level, severity };
-    if (!cancel) reportLater(period.start + ms - time);
+    reportAt(period.start + ms);
     return false;
   };
-  return takingLayers(filter, { counts: true, flush });
+  return takingLayers(filter, { counts: true, flush: () => reportAll(true) });
 }

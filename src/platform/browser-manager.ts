@@ -2,24 +2,21 @@ import { toConsole } from "../appenders/browser-console.js";
 import { nativeConsole } from "../appenders/native-console.js";
 import { fail } from "../checks/options.js";
 import { portableTypes } from "../config/builtin-types.js";
-import { type ConfigPlatform, configFunctions } from "../config/configure.js";
-import type { AnyOwner } from "../config/owner.js";
-import { ManagerOwner, type StringPlatform } from "../config/owner.js";
-import type { ConfigFunctions } from "../config/types.js";
+import { type ConfigPlatform, configureIn, defineTypeIn } from "../config/configure.js";
+import { installString } from "../config/string.js";
 import type { ContextStore } from "../contract/hub.js";
-import { type ConsoleCapture, captureConsole } from "../integrations/capture-console.js";
-import type { DebugCapture } from "../integrations/capture-debug.js";
-import { captureDebug } from "../integrations/capture-debug.js";
+import { captureConsoleIn } from "../integrations/capture-console.js";
+import { captureDebugIn } from "../integrations/capture-debug.js";
 import { formatArguments } from "../integrations/printf.js";
-import { isolatedRouter } from "../manager/manager.js";
+import { type AnyOwner, ManagerOwner } from "../manager/owner.js";
 import type { Platform } from "../manager/platform.js";
-import type { CoreManager, ManagerOptions } from "../manager/types.js";
+import type { ManagerOptions } from "../manager/types.js";
 import { escapeControls } from "../values/escape.js";
 import { attempt } from "../values/thrown.js";
-import { coreOf } from "./shared.js";
+import { baseOf, type PortableManager } from "./shared.js";
 
 /** A set of logs with its own rules, and the functions that wire and run it. */
-export interface Manager extends CoreManager, ConfigFunctions, ConsoleCapture, DebugCapture {}
+export interface Manager extends PortableManager {}
 
 type StorageClass = new () => ContextStore;
 
@@ -37,16 +34,16 @@ export const browserPlatform = (): Platform => ({
   fallback: toConsole(),
   warn: (message) => nativeConsole("error", ["patchlog: %s", escapeControls(message)]),
   shortenPath: (file) => file,
+  directory: () => "",
+  installString: (writer, text, settings) =>
+    installString(writer, text, settings, ({ path, format }) =>
+      path ? fail("A browser has no files.") : toConsole({ format }),
+    ),
   createContext() {
     const Storage = findStorage();
     return Storage && new Storage();
   },
 });
-
-export const BROWSER_STRINGS: StringPlatform = {
-  directory: () => "",
-  open: ({ path, format }) => (path ? fail("A browser has no files.") : toConsole({ format })),
-};
 
 const BROWSER_CONFIG: ConfigPlatform = {
   types: () => portableTypes(toConsole),
@@ -55,12 +52,13 @@ const BROWSER_CONFIG: ConfigPlatform = {
 };
 
 export const managerOf = (owner: AnyOwner): Manager => ({
-  ...coreOf(owner),
-  ...configFunctions(owner, BROWSER_CONFIG),
-  captureConsole: (name) => captureConsole(owner.engine.hub, name, formatArguments),
-  captureDebug: (createDebug) => captureDebug(owner.engine.hub, createDebug, formatArguments),
+  ...baseOf(owner),
+  configure: (config) => configureIn(owner, BROWSER_CONFIG, config),
+  defineType: (name, factory) => defineTypeIn(owner, BROWSER_CONFIG, name, factory),
+  captureConsole: (name) => captureConsoleIn(owner.engine.hub, name, { format: formatArguments }),
+  captureDebug: (createDebug) => captureDebugIn(owner.engine.hub, createDebug, formatArguments),
 });
 
 /** Makes a manager that shares nothing with the default one. */
 export const createManager = (options?: ManagerOptions): Manager =>
-  managerOf(new ManagerOwner(isolatedRouter(browserPlatform(), options), BROWSER_STRINGS));
+  managerOf(new ManagerOwner(browserPlatform(), options));

@@ -4,6 +4,9 @@ import { sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { threadId } from "node:worker_threads";
 import { toConsole } from "../appenders/console.js";
+import { toFile } from "../appenders/file/index.js";
+import { resolvePath } from "../appenders/file/path.js";
+import { installString, type OpenOutput } from "../config/string.js";
 import type { Context } from "../contract/hub.js";
 import type { Platform } from "../manager/platform.js";
 import { escapeControls } from "../values/escape.js";
@@ -23,11 +26,18 @@ class CallContext extends AsyncResource {
   }
 }
 
+const openOutput: OpenOutput = ({ path, roll, format, directory }) =>
+  path
+    ? toFile(resolvePath(directory, path), { format, rotate: roll ? { size: roll } : undefined })
+    : toConsole({ format });
+
 export const nodePlatform = (): Platform => ({
   thread: threadId,
   fallback: toConsole({ format: "text", stderr: Number.MIN_SAFE_INTEGER }),
   warn: (message) => void attempt(() => writeSync(2, `patchlog: ${escapeControls(message)}\n`)),
   shortenPath,
+  directory: () => process.cwd(),
+  installString: (writer, text, settings) => installString(writer, text, settings, openOutput),
   createContext: () => new AsyncLocalStorage<Context>(),
   captureAsyncContext() {
     const resource = new CallContext("patchlog");

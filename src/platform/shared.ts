@@ -1,33 +1,49 @@
 import { BY_AND_TO, failAsTooOld } from "../checks/version.js";
-import type { AnyOwner } from "../config/owner.js";
-import { ManagerOwner, type StringPlatform } from "../config/owner.js";
+import type { Config, TypeFactory } from "../config/types.js";
 import { isOutput, traitsOf } from "../contract/parts.js";
 import { sharedHub } from "../log/hub.js";
+import { type AnyOwner, ManagerOwner } from "../manager/owner.js";
 import type { Platform } from "../manager/platform.js";
-import { Router } from "../manager/router.js";
-import type { CoreManager } from "../manager/types.js";
+import type { CoreManager, OverrideOptions } from "../manager/types.js";
+
+/** What needs nothing of the platform. */
+export interface BaseManager extends CoreManager {
+  /**
+   * Applies a list such as `"db.*=debug,-db.pool"` above all other rules, until `ms` have passed or the returned
+   * function is called. What was there before then applies again, with any change made meanwhile.
+   */
+  override(list: string, options?: OverrideOptions): () => void;
+}
+
+/** A set of logs with its own rules, and the functions that wire and run it. */
+export interface PortableManager extends BaseManager {
+  /** Replaces the previous configuration, in one transaction, and ends startup. If it throws, nothing has changed. */
+  configure(config: Config | string): void;
+  /** Adds a `type` for configurations to use. */
+  defineType<Options = Record<string, unknown>>(name: string, factory: TypeFactory<Options>): void;
+  /** Routes `console.log` and its kin into the log with this name. Returns the undo function. */
+  captureConsole(name: string): () => void;
+  /** Takes the `debug` package's export, and makes each namespace the log of that name, at `debug`. Returns the undo function. */
+  captureDebug(createDebug: (namespace: string) => unknown): () => void;
+}
+
+/** Set while the entry point loads. */
+export let defaultManager: BaseManager;
 
 /** The owner of the default manager. The first copy of patchlog to ask makes it, and calls `start`. */
-export function sharedOwner(
-  platform: () => Platform,
-  strings: StringPlatform,
-  start: (owner: ManagerOwner) => void,
-): AnyOwner {
+export function sharedOwner(platform: () => Platform, start: (owner: ManagerOwner) => void): AnyOwner {
   const hub = sharedHub();
-  if (!hub.owner) {
-    start(new ManagerOwner(new Router(hub, platform(), true), strings));
-  }
+  if (!hub.owner) start(new ManagerOwner(platform(), undefined, hub));
+  defaultManager = baseOf(hub.owner as AnyOwner);
   return hub.owner as AnyOwner;
 }
 
 /** The manager's own functions. Where an older copy runs it, they refuse what that cannot do. */
-export function coreOf({ manager, tellsTakers }: AnyOwner): CoreManager {
-  if (tellsTakers) return manager;
-  return {
-    ...manager,
-    appender(name, ...rest) {
-      if (isOutput(rest[0]) && traitsOf(rest[0])?.asksTakers) failAsTooOld(BY_AND_TO);
-      return manager.appender(name, ...rest);
-    },
-  };
-}
+export const baseOf = ({ manager, patches, tellsTakers }: AnyOwner): BaseManager => ({
+  ...manager,
+  appender(name, ...rest) {
+    if (!tellsTakers && isOutput(rest[0]) && traitsOf(rest[0])?.asksTakers) failAsTooOld(BY_AND_TO);
+    return manager.appender(name, ...rest);
+  },
+  override: (list, options) => (patches ?? failAsTooOld("override()")).override(list, options),
+});

@@ -39,18 +39,3 @@ export function functionAround(scopes: Scopes, node: Node): string | undefined {
   const frame = scopes.closest(node, isFrame);
   return frame && isFunction(frame) ? nameOf(scopes, frame) : undefined;
 }
-
-/** Makes a function from a position in `code` to its line and column, both counted from 1. */
-export function createLocator(code: string): (offset: number) => { line: number; column: number } {
-  const starts = [code.startsWith("\ufeff") ? 1 : 0];
-  for (const { index, 0: end } of code.matchAll(/\r\n?|\n/g)) starts.push(index + end.length);
-  return (offset) => {
-    let [low, high] = [0, starts.length - 1];
-    while (low < high) {
-      const middle = (low + high + 1) >> 1;
-      if ((starts[middle] as number) <= offset) low = middle;
-      else high = middle - 1;
-    }
-    return { line: low + 1, column: offset - (starts[low] as number) + 1 };
-  };
-}

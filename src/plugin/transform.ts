@@ -1,5 +1,6 @@
 import { relative, sep } from "node:path";
 import type { SourceMap } from "magic-string";
+import { createLocator } from "../checks/position.js";
 import type { Site } from "../contract/entry.js";
 import { scriptsOf } from "./components.js";
 import { type Importer, isListed } from "./imports.js";
@@ -7,7 +8,7 @@ import type { Settings } from "./options.js";
 import type { Peers } from "./peers.js";
 import { Rewriter } from "./rewrite.js";
 import { Scopes } from "./scopes.js";
-import { createLocator, functionAround } from "./sites.js";
+import { functionAround } from "./sites.js";
 import type { Node } from "./syntax.js";
 import { Tracer } from "./trace.js";
 

@@ -1,4 +1,4 @@
-import { atExit, idleTimer } from "./exit.js";
+import { isExiting, timerOrExit } from "./exit.js";
 
 const INTERVAL_MS = 1000;
 
@@ -24,20 +24,7 @@ export function createAlarm(print: (message: string) => void): (message: string)
     latest = message;
     held++;
     const wait = quietUntil - performance.now();
-    if (wait <= 0) {
-      speak();
-    } else if (!cancel) {
-      const timer = idleTimer(speak, wait);
-      let exiting = false;
-      const cancelExit = atExit(() => {
-        if (cancel) speak();
-        else exiting = true;
-      });
-      cancel = () => {
-        clearTimeout(timer);
-        cancelExit();
-      };
-      if (exiting && lastWords-- > 0) speak();
-    }
+    if (wait <= 0 || (isExiting() && lastWords-- > 0)) speak();
+    else if (!isExiting()) cancel ??= timerOrExit(wait, speak);
   };
 }

@@ -28,7 +28,7 @@ export function atExit(hook: () => void): () => void {
     if (host.process?.prependListener) attempt(() => host.process?.prependListener?.("exit", runHooks));
     else attempt(() => host.addEventListener?.("pagehide", runHooks));
   }
-  if (host.process?._exiting) hook();
+  if (isExiting()) hook();
   else hooks.add(hook);
   return () => hooks.delete(hook);
 }
@@ -38,4 +38,23 @@ export function idleTimer(fn: () => void, ms: number): ReturnType<typeof setTime
   const timer = attempt(() => setTimeout(fn, ms));
   timer?.unref?.();
   return timer;
+}
+
+/** A `setInterval` that does not keep the process alive. Returns the function that stops it. */
+export function idleInterval(fn: () => void, ms: number): () => void {
+  const timer = setInterval(fn, ms);
+  timer.unref?.();
+  return () => clearInterval(timer);
+}
+
+export const isExiting = (): boolean => host.process?._exiting === true;
+
+/** Runs `due` after `ms`, or `ending` if the process ends first. Returns a function that cancels both. */
+export function timerOrExit(ms: number, due: () => void, ending = due): () => void {
+  const timer = idleTimer(due, ms);
+  const cancelExit = atExit(ending);
+  return () => {
+    clearTimeout(timer);
+    cancelExit();
+  };
 }

@@ -2,9 +2,7 @@
 // gives it more to do.
 import { attempt } from "../values/thrown.js";
 import { idleTimer } from "./exit.js";
-
-/** How long outputs get to drain, unless the caller says otherwise. */
-export const DEFAULT_DEADLINE_MS = 5000;
+import { DEFAULT_DEADLINE_MS, type Outcome, within } from "./outcome.js";
 
 /** A flush may log, and so may a `beforeExit` handler after it, which calls for another. After so many in a row the process is let go. */
 const MAX_ROUNDS = 3;
@@ -31,29 +29,17 @@ function onIdle(): void {
   queueMicrotask(runDue);
 }
 
-/** Resolves to what `outcome` does, or to false once `ms` have passed. The wait keeps the process alive. */
-export function within(outcome: boolean | Promise<boolean>, ms: number): boolean | Promise<boolean> {
-  if (typeof outcome === "boolean") return outcome;
-  return new Promise((resolve) => {
-    const timer = setTimeout(() => resolve(false), ms);
-    outcome.then((ok) => {
-      clearTimeout(timer);
-      resolve(ok);
-    });
-  });
-}
-
 /** Runs a flush when the event loop has run empty, if there has been a request since the last. */
 export class IdleFlush {
-  readonly #flush: () => boolean | Promise<boolean>;
   #requested = false;
   #running = false;
   #rounds = 0;
 
-  /** `flush` never throws or rejects. */
-  constructor(flush: () => boolean | Promise<boolean>) {
-    this.#flush = flush;
-  }
+  /** `failed` is called if `flush` does not succeed by the deadline. */
+  constructor(
+    private readonly flush: () => Outcome,
+    private readonly failed: () => void,
+  ) {}
 
   request(): void {
     if (this.#requested) return;
@@ -74,7 +60,7 @@ export class IdleFlush {
     if (this.#running) return;
     this.cancel();
     this.#running = true;
-    await within(this.#flush(), DEFAULT_DEADLINE_MS);
+    if (!(await within(this.flush(), DEFAULT_DEADLINE_MS))) this.failed();
     this.#running = false;
     // Node says "empty" again only after it has had something to do.
     if (this.#requested) await this.run();

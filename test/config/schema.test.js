@@ -3,8 +3,7 @@ import { expect, test } from "vitest";
 import schema from "../../schema.json";
 import { Installation } from "../../src/config/install.ts";
 import { nodeTypes } from "../../src/config/node-types.ts";
-import { ManagerOwner } from "../../src/config/owner.ts";
-import { isolatedRouter } from "../../src/manager/manager.ts";
+import { ManagerOwner } from "../../src/manager/owner.ts";
 import { nodePlatform } from "../../src/platform/node.ts";
 
 const bySchema = new Ajv({ strictTypes: false }).compile(schema);
@@ -19,8 +18,8 @@ function problemsOf(config) {
     warn() {},
   };
   const problems = [];
-  new ManagerOwner(isolatedRouter(nodePlatform(), { cache: false })).trial((layer) => {
-    problems.push(...new Installation(layer, settings, config).problems);
+  new ManagerOwner(nodePlatform(), { cache: false }).trial((writer) => {
+    problems.push(...new Installation(writer, settings, config).problems);
   });
   return problems;
 }

@@ -220,3 +220,13 @@ describe("logging while logging", () => {
     expect(out.messages().at(-1)).toBe("well");
   });
 });
+
+test("a custom level's method is the same function each time, and its own log's", () => {
+  const { log, getLog, out, defineLevel } = wiredManager();
+  defineLevel("audit", 45);
+  const [first, other] = [log.audit, getLog("other").audit];
+  expect(log.audit).toBe(first);
+  other("m");
+  first("m");
+  expect(out.entries.map(({ log }) => log)).toEqual(["other", "app"]);
+});

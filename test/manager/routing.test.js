@@ -1,6 +1,7 @@
+import { Writable } from "node:stream";
 import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
-import { STOP } from "../../src/index.ts";
+import { redact, STOP, toStream } from "../../src/index.ts";
 import * as route from "../../src/manager/resolve.ts";
 import { bareManager, collector, wiredManager } from "../support/manager.js";
 import { seeded } from "../support/property.js";
@@ -271,3 +272,25 @@ describe("explain", () => {
     );
   });
 });
+
+test.each([
+  ["nothing else", () => {}],
+  ["a modifier", ({ modifier }) => modifier("copy", (entry) => ({ ...entry })).connect("*")],
+  ["a redactor", ({ modifier }) => modifier("secrets", redact()).connect("*")],
+])(
+  "an appender's modifier that edits in place does so for that appender alone, with %s connected",
+  (_, more) => {
+    const manager = bareManager();
+    const lines = { before: [], editing: [], after: [] };
+    for (const [name, written] of Object.entries(lines)) {
+      const stream = new Writable({
+        write: (line, _, done) => done(void written.push(JSON.parse(line).card)),
+      });
+      const modifiers = name === "editing" ? [(entry) => void delete entry.fields.card] : [];
+      manager.appender(name, toStream(stream, { format: "json" }), { modifiers }).connect("*");
+    }
+    more(manager);
+    manager.getLog("app").info("paid", { card: "4111" });
+    expect(lines).toEqual({ before: ["4111"], editing: [undefined], after: ["4111"] });
+  },
+);

@@ -91,6 +91,26 @@ describe("rateLimit", () => {
     expect(out.entries[3]).toMatchObject({ log: "app", level: "error", fields: { held: 3 } });
   });
 
+  test("reports each log's period once, when that period is over", () => {
+    vi.useFakeTimers();
+    const { log, getLog, out, filter } = wiredManager();
+    const held = () =>
+      out.entries.filter(({ fields }) => fields.held).map(({ log, fields }) => [log, fields.held]);
+    filter("limit", rateLimit(1, 2000)).connect("*");
+    const other = getLog("other");
+    log.info("m");
+    vi.advanceTimersByTime(1500);
+    for (const { info } of [other, other, log]) info("m");
+    vi.advanceTimersByTime(500);
+    expect(held()).toEqual([["app", 1]]);
+    other.info("m");
+    vi.advanceTimersByTime(1500);
+    expect(held()).toEqual([
+      ["app", 1],
+      ["other", 2],
+    ]);
+  });
+
   test("as an appender's filter, reports to that appender alone, at a flush too", async () => {
     const { log, out, appender, flush } = wiredManager();
     const limited = collector();

@@ -1,10 +1,11 @@
 // Hidden files that a writer holds for as long as it runs: its buffer, or its claim on a ring. They are named
 // like markers. One that is also locked shows at once that its owner has died, even from another container.
 
-import { closeSync, constants, openSync, renameSync, unlinkSync, utimesSync } from "node:fs";
+import { closeSync, constants, openSync, renameSync, unlinkSync } from "node:fs";
+import { idleInterval } from "../../process/exit.js";
 import { attempt } from "../../values/thrown.js";
 import { lockFile, unlockFile } from "./mapping.js";
-import { isLeased, listMarkers, markerPath, RENEW_MS } from "./markers.js";
+import { isLeased, listMarkers, markerPath, RENEW_MS, touch } from "./markers.js";
 import { isRunning } from "./owner.js";
 
 type Purpose = "buffer" | "ring";
@@ -14,7 +15,7 @@ const LOCKED = "locked";
 export class Hold {
   readonly fd: number;
   readonly path: string;
-  readonly #timer: ReturnType<typeof setInterval>;
+  readonly #stopRenewing: () => void;
   #released = false;
 
   /** Makes a new file beside `log`, or takes over the one at `from`. Of two that try that, one throws. */
@@ -24,18 +25,16 @@ export class Hold {
     this.fd = openSync(unlocked, from ? constants.O_RDWR | constants.O_NOFOLLOW : "wx+", 0o600);
     // Its name says so only once it is locked.
     this.path = lockFile(this.fd) ? markerPath(log, purpose, LOCKED) : unlocked;
-    const touch = (path: string): unknown => attempt(() => utimesSync(path, new Date(), new Date()));
     touch(unlocked);
     renameSync(unlocked, this.path);
-    this.#timer = setInterval(() => touch(this.path), RENEW_MS);
-    this.#timer.unref?.();
+    this.#stopRenewing = idleInterval(() => touch(this.path), RENEW_MS);
   }
 
   /** With `keepAs`, the file stays, under that name. */
   release(keepAs?: string): void {
     if (this.#released) return;
     this.#released = true;
-    clearInterval(this.#timer);
+    this.#stopRenewing();
     attempt(() => (keepAs ? renameSync(this.path, keepAs) : unlinkSync(this.path)));
     unlockFile(this.fd);
     attempt(() => closeSync(this.fd));

@@ -1,21 +1,17 @@
 import { lstatSync, realpathSync, statSync } from "node:fs";
-import { PatchlogError } from "../../checks/error.js";
 import { checkBoolean, checkOptions, expect } from "../../checks/options.js";
 import { type BuiltInOutput, type OutputObject, TRAITS } from "../../contract/parts.js";
 import { encoderFor } from "../../formats/format.js";
 import type { Format } from "../../formats/options.js";
 import { idleTimer } from "../../process/exit.js";
-import { attempt, messageOf } from "../../values/thrown.js";
-import type { Journal } from "../line-writer.js";
-import { LineWriter } from "../line-writer.js";
-import type { FileBufferOption } from "../options.js";
-import { checkBuffer } from "../options.js";
+import { attempt } from "../../values/thrown.js";
+import { type Journal, LineWriter } from "../line-writer.js";
+import { checkBuffer, type FileBufferOption } from "../options.js";
 import { createBufferFile } from "./buffer-file.js";
 import { LiveFile } from "./live-file.js";
 import { LEASE_MS } from "./markers.js";
 import { OpenFile } from "./open-file.js";
-import type { FilePath } from "./path.js";
-import { checkPath, realPathOf } from "./path.js";
+import { cannotOpen, checkPath, type FilePath, realPathOf } from "./path.js";
 import { recover } from "./recover.js";
 import { checkRotate, type RotateOptions } from "./rotate-options.js";
 import { Rotation } from "./rotation.js";
@@ -62,7 +58,7 @@ export function checkFile(path: string | URL, options: FileOptions | undefined) 
 
 /** Rotation renames the file behind a link, not the link. */
 function behindLink(path: string, mode: number | undefined): string {
-  if (!lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) return path;
+  if (!lstatSync(path, { bigint: true, throwIfNoEntry: false })?.isSymbolicLink()) return path;
   new OpenFile(path, mode).close();
   return realpathSync(path);
 }
@@ -92,13 +88,11 @@ export function toFile(path: FilePath, options?: FileOptions): FileOutput {
     const target = rotate ? behindLink(absolute, mode) : absolute;
     policy = rotate && new Rotation(target, rotate, report);
     file = new LiveFile(target, { mode, fsync, policy, report });
-    if (batching.mapped && statSync(target).isFile())
+    if (batching.mapped && statSync(target, { bigint: true }).isFile())
       journal = createBufferFile(realPathOf(target), batching.bytes, file.position.bind(file));
   } catch (cause) {
     file?.close();
-    throw new PatchlogError("OPEN_FAILED", `Cannot open the log file ${absolute}: ${messageOf(cause)}`, {
-      cause,
-    });
+    throw cannotOpen(`log file ${absolute}`, cause);
   }
   const fallsBack = batching.mapped && !journal;
   writer = new LineWriter(file, encoder, fallsBack ? { bytes: 0 } : batching, journal);

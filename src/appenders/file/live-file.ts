@@ -1,7 +1,7 @@
 // The sink behind `toFile`: whichever file is at the path now.
 
 import { fchmodSync, fdatasyncSync, fstatSync } from "node:fs";
-import { atExit } from "../../process/exit.js";
+import { atExit, idleInterval } from "../../process/exit.js";
 import { attempt, codeOf } from "../../values/thrown.js";
 import type { Sink } from "../line-writer.js";
 import { descriptorNamed, watchBacklog } from "../standard-streams.js";
@@ -140,13 +140,12 @@ export class LiveFile implements Sink {
 
   /** A claim holds up other writers, so it ends when the file moves and at exit. The next entry reopens. */
   #watch(policy: Policy): void {
-    const timer = setInterval(() => {
+    const stop = idleInterval(() => {
       if (this.#hasMoved() || !policy.renew(Date.now())) this.close();
     }, IDLE_CHECK_MS);
-    timer.unref?.();
     let cancelExit: (() => void) | undefined;
     this.#unwatch = () => {
-      clearInterval(timer);
+      stop();
       cancelExit?.();
     };
     cancelExit = atExit(() => this.close());

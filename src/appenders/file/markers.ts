@@ -4,8 +4,7 @@
 import { closeSync, openSync, readdirSync, statSync, unlinkSync, utimesSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { attempt } from "../../values/thrown.js";
-import type { FileOwner } from "./owner.js";
-import { currentOwner, isRunning } from "./owner.js";
+import { currentOwner, type FileOwner, isRunning } from "./owner.js";
 
 /** An owner that cannot be seen from here counts as running for this long after it touched its marker. */
 export const LEASE_MS = 60_000;
@@ -46,6 +45,10 @@ export function listMarkers(
 export const isLeased = (path: string): boolean =>
   Date.now() - (attempt(() => statSync(path).mtimeMs) ?? 0) < LEASE_MS;
 
+/** Renews a lease. False if the file is gone. */
+export const touch = (path: string, now = Date.now()): boolean =>
+  attempt(() => utimesSync(path, now / 1000, now / 1000) ?? true) ?? false;
+
 export class Markers {
   readonly #log: string;
   readonly #own = new Set<string>();
@@ -72,9 +75,7 @@ export class Markers {
   renew(now: number): boolean {
     if (Math.abs(now - this.#renewedAt) < RENEW_MS) return true;
     this.#renewedAt = now;
-    const touch = (path: string): boolean =>
-      attempt(() => utimesSync(path, now / 1000, now / 1000) ?? true) ?? false;
-    return [...this.#own].map(touch).every(Boolean);
+    return [...this.#own].map((path) => touch(path, now)).every(Boolean);
   }
 
   /** The purposes of the markers whose owners are running, other than the one at `except`. */

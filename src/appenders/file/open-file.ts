@@ -12,7 +12,7 @@ import {
 import { dirname } from "node:path";
 import { attempt, codeOf } from "../../values/thrown.js";
 import { Descriptor } from "../descriptor.js";
-import { descriptorNamed, PIPE_BUF } from "../standard-streams.js";
+import { descriptorNamed, PIPE_BUF, statsOf } from "../standard-streams.js";
 
 /** The inode number at a path, or nothing if there is no such file. */
 export function inodeAt(path: string): bigint | undefined {
@@ -40,7 +40,7 @@ function openToAppend(path: string, mode: number | undefined): number {
 /** A socket cannot be opened through `/dev/stdout`, so the descriptor itself is used. */
 function socketNamed(path: string): number | undefined {
   const fd = descriptorNamed(path);
-  return fd !== undefined && attempt(() => fstatSync(fd).isSocket()) ? fd : undefined;
+  return fd !== undefined && statsOf(fd)?.isSocket() ? fd : undefined;
 }
 
 /** A file that is open for appending. It stays the same file whatever happens to its path. */
@@ -67,8 +67,8 @@ export class OpenFile extends Descriptor {
 
   /** Whether the last line is unfinished, as a writer that was killed or ran out of space leaves it. */
   endsMidLine(path: string): boolean {
-    const { size } = fstatSync(this.fd);
-    const reader = this.regular && size > 0 ? attempt(() => openSync(path, "r")) : undefined;
+    const size = this.regular ? fstatSync(this.fd).size : 0;
+    const reader = size > 0 ? attempt(() => openSync(path, "r")) : undefined;
     if (reader === undefined) return false;
     const last = Uint8Array.of(0x0a);
     attempt(() => readSync(reader, last, 0, 1, size - 1));

@@ -1,9 +1,10 @@
 import { readlinkSync, realpathSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { PatchlogError } from "../../checks/error.js";
 import { expect, fail } from "../../checks/options.js";
 import { describe } from "../../checks/wording.js";
-import { attempt } from "../../values/thrown.js";
+import { attempt, messageOf } from "../../values/thrown.js";
 
 /** A file's name, or a `file:` URL. Spelt out so that it compiles with neither Node's types nor the DOM's. */
 export type FilePath = string | (typeof globalThis extends { URL: { prototype: infer T } } ? T : never);
@@ -22,4 +23,21 @@ export function checkPath(owner: string, path: string | URL): string {
 
 /** The same whichever link leads to the file, even if that is gone. */
 export const realPathOf = (path: string): string =>
-  attempt(() => realpathSync(path)) ?? attempt(() => resolve(dirname(path), readlinkSync(path))) ?? path;
+  attempt(() => realpathSync.native(path)) ??
+  attempt(() => resolve(dirname(path), readlinkSync(path))) ??
+  path;
+
+/** A path as a person wrote it, made absolute. */
+export function resolvePath(directory: string, given: string): string {
+  if (/\p{Cc}/u.test(given))
+    fail("The path has a control character. In double quotes, write \\\\ or / for \\.");
+  const [start] = /^(?:~|\$[A-Za-z_]\w*)(?=[/\\])/.exec(given) ?? [];
+  if (start)
+    fail(
+      `${start} is not expanded here. Write the folder out or, in a file, use \${${start.slice(1) || "HOME"}}.`,
+    );
+  return resolve(directory, given);
+}
+
+export const cannotOpen = (what: string, cause: unknown): PatchlogError =>
+  new PatchlogError("OPEN_FAILED", `Cannot open the ${what}: ${messageOf(cause)}`, { cause });

@@ -6,10 +6,8 @@ import type { Format } from "../../formats/options.js";
 import { idleTimer } from "../../process/exit.js";
 import { isRecord } from "../../values/kinds.js";
 import { attempt, messageOf } from "../../values/thrown.js";
-import type { BatchOptions } from "../batcher.js";
-import { batchOutput } from "../batcher.js";
-import type { BatchBody } from "./bodies.js";
-import { ndjson, otlp } from "./bodies.js";
+import { type BatchOptions, batchOutput } from "../batcher.js";
+import { type BatchBody, ndjson, otlp } from "./bodies.js";
 
 /** The options of `toHttp`. */
 export interface HttpOptions extends BatchOptions {

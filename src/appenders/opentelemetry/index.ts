@@ -43,6 +43,7 @@ function createOutput(provider: LoggerProviderLike): OutputObject {
     const start = async (): Promise<boolean> => {
       try {
         await provider.forceFlush?.();
+        queue.reported = undefined;
         return true;
       } catch (error) {
         queue.report(error);

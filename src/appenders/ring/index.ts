@@ -1,13 +1,8 @@
-import { PatchlogError } from "../../checks/error.js";
-import type { Size } from "../../checks/options.js";
-import { checkInteger, checkOptions, checkSize } from "../../checks/options.js";
-import type { BuiltInOutput, OutputObject } from "../../contract/parts.js";
-import { TRAITS } from "../../contract/parts.js";
+import { checkInteger, checkOptions, checkSize, type Size } from "../../checks/options.js";
+import { type BuiltInOutput, type OutputObject, TRAITS } from "../../contract/parts.js";
 import { encoderFor } from "../../formats/format.js";
 import type { Format } from "../../formats/options.js";
-import { messageOf } from "../../values/thrown.js";
-import type { FilePath } from "../file/path.js";
-import { checkPath } from "../file/path.js";
+import { cannotOpen, checkPath, type FilePath } from "../file/path.js";
 import { LineWriter } from "../line-writer.js";
 import { RingFile } from "./ring-file.js";
 
@@ -38,9 +33,7 @@ export function toRingFile(path: FilePath, options?: RingFileOptions): OutputObj
   try {
     ring = new RingFile(absolute, size, (error) => writer.report(error));
   } catch (cause) {
-    throw new PatchlogError("OPEN_FAILED", `Cannot open the ring file ${absolute}: ${messageOf(cause)}`, {
-      cause,
-    });
+    throw cannotOpen(`ring file ${absolute}`, cause);
   }
   const writer: LineWriter = new LineWriter(ring, encoder, { bytes: 0 });
   const output: BuiltInOutput = {

@@ -20,8 +20,7 @@ import { watchForDeletion } from "../file/deletion.js";
 import { findHolds, Hold } from "../file/holds.js";
 import { mapFile } from "../file/mapping.js";
 import type { Sink } from "../line-writer.js";
-import type { Frame } from "./format.js";
-import { emptyRing, frameSize, parseRing, RING_HEADER, writeFrame } from "./format.js";
+import { emptyRing, type Frame, frameSize, parseRing, RING_HEADER, writeFrame } from "./format.js";
 
 /** Announces this writer and then looks for others, so that of two at least one gives way. */
 function claim(path: string): Hold {

@@ -1,7 +1,7 @@
 // Keeps a link to the server while there is something to send, and queues entries while there is none.
 
 import type { Entry } from "../../contract/entry.js";
-import { idleTimer } from "../../process/exit.js";
+import { idleInterval, idleTimer } from "../../process/exit.js";
 import { messageOf } from "../../values/thrown.js";
 import { NO_LEDGER } from "../losses.js";
 import { asText, Queue } from "../queue.js";
@@ -29,11 +29,9 @@ export class Client {
   #readyAt: number | undefined;
   #retry: ReturnType<typeof setTimeout> | undefined;
   #retryMs = FIRST_RETRY_MS;
-  #watchdog: ReturnType<typeof setInterval> | undefined;
+  #stopWatchdog: (() => void) | undefined;
   /** Counted in ticks, of which a blocked event loop has only one, however long the server was not listened to. */
   #idleSeconds = 0;
-  /** The cause of the outage, once reported. */
-  #reported: string | undefined;
 
   constructor(address: Address, format: (entry: Entry) => string) {
     this.#address = address;
@@ -95,18 +93,17 @@ export class Client {
     if (connected.size === 0) process.on("beforeExit", endAll);
     connected.add(this);
     this.#idleSeconds = 0;
-    this.#watchdog = setInterval(() => {
+    this.#stopWatchdog = idleInterval(() => {
       this.#idleSeconds = this.#queue.idle ? 0 : this.#idleSeconds + 1;
       if (this.#idleSeconds >= PATIENCE_SECONDS)
         lost(new Error(`the server has taken nothing for ${PATIENCE_SECONDS} s`));
     }, 1000);
-    this.#watchdog.unref?.();
   }
 
   #lose(error: unknown): void {
     // A server that accepts and then hangs up at once is still down.
     if (performance.now() - (this.#readyAt ?? Infinity) > 1000)
-      [this.#retryMs, this.#reported] = [FIRST_RETRY_MS, undefined];
+      [this.#retryMs, this.#queue.reported] = [FIRST_RETRY_MS, undefined];
     const link = this.#link;
     this.#forgetLink();
     this.#queue.pause();
@@ -123,15 +120,13 @@ export class Client {
     const { host, port } = this.#address;
     // Where a name has several addresses, the error only lists those of each.
     const cause = messageOf((error as AggregateError).errors?.[0] ?? error);
-    const isNews = cause !== this.#reported;
-    this.#reported = cause;
-    if (isNews) this.#queue.report(new Error(`syslog at ${host}:${port}: ${cause}`, { cause: error }));
+    this.#queue.report(new Error(`syslog at ${host}:${port}: ${cause}`, { cause: error }));
   }
 
   #forgetLink(): void {
     if (connected.delete(this) && connected.size === 0) process.off("beforeExit", endAll);
     clearTimeout(this.#retry);
-    clearInterval(this.#watchdog);
-    this.#link = this.#retry = this.#watchdog = this.#readyAt = undefined;
+    this.#stopWatchdog?.();
+    this.#link = this.#retry = this.#stopWatchdog = this.#readyAt = undefined;
   }
 }

@@ -4,7 +4,7 @@ import { existsSync } from "node:fs";
 import { connect, type Socket } from "node:net";
 import { checkFolder, pidInName, removeDead, socketFolder, socketsIn } from "../../attach/folder.js";
 import type { AttachAnswer, AttachRequest } from "../../attach/protocol.js";
-import { mismatch, PROTOCOL_VERSION } from "../../attach/protocol.js";
+import { mismatch, PROTOCOL_VERSION, readLine } from "../../attach/protocol.js";
 import { describe } from "../../checks/wording.js";
 import { attempt, codeOf, messageOf } from "../../values/thrown.js";
 import { complain } from "../print.js";
@@ -19,41 +19,25 @@ export interface Reply {
 }
 
 /** Nothing if the process is dead. */
-function ask(path: string, request: AttachRequest): Promise<Reply | undefined> {
-  return new Promise((resolve, reject) => {
-    const socket = connect(path).setTimeout(PATIENCE_MS);
-    let received = Buffer.alloc(0);
-    const take = (chunk: Buffer): void => {
-      received = Buffer.concat([received, chunk]);
-      const end = received.indexOf(0x0a);
-      if (end < 0) return;
-      socket
-        .off("data", take)
-        .setTimeout(0)
-        .pause()
-        .unshift(received.subarray(end + 1));
-      const answer = attempt(() => JSON.parse(received.toString("utf8", 0, end)) as AttachAnswer);
-      const problem =
-        answer?.version === PROTOCOL_VERSION ? answer.error : mismatch(answer?.version, "The process");
-      if (problem || request.command !== "tail") socket.destroy();
-      if (problem) reject(new Error(problem));
-      else resolve({ answer: answer as AttachAnswer, socket });
-    };
-    socket
-      .on("data", take)
-      .on("close", () => reject(new Error("It closed the connection without an answer.")));
-    socket.on("timeout", () =>
-      socket.destroy(
-        new Error(`It has not answered for ${PATIENCE_MS / 1000} s. Its event loop may be blocked.`),
-      ),
-    );
-    socket.on("error", (error) => {
-      if (codeOf(error) === "ECONNREFUSED") removeDead(path);
-      if (codeOf(error) === "ECONNREFUSED" || codeOf(error) === "ENOENT") resolve(undefined);
-      else reject(error);
-    });
-    socket.write(`${JSON.stringify({ version: PROTOCOL_VERSION, ...request })}\n`);
-  });
+async function ask(path: string, request: AttachRequest): Promise<Reply | undefined> {
+  const socket = connect(path).setTimeout(PATIENCE_MS, () =>
+    socket.destroy(
+      new Error(`It has not answered for ${PATIENCE_MS / 1000} s. Its event loop may be blocked.`),
+    ),
+  );
+  socket.write(`${JSON.stringify({ version: PROTOCOL_VERSION, ...request })}\n`);
+  try {
+    const line = await readLine(socket, "answer");
+    const answer = attempt(() => JSON.parse(line) as AttachAnswer);
+    if (answer?.version !== PROTOCOL_VERSION) throw new Error(mismatch(answer?.version, "The process"));
+    if (answer.error) throw new Error(answer.error);
+    return { answer, socket: request.command === "tail" ? socket.setTimeout(0) : socket.destroy() };
+  } catch (error) {
+    socket.destroy();
+    if (codeOf(error) === "ECONNREFUSED") removeDead(path);
+    else if (codeOf(error) !== "ENOENT") throw error;
+    return undefined;
+  }
 }
 
 export const howToAllow = (): string =>

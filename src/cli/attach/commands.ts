@@ -11,10 +11,8 @@ import { codeOf } from "../../values/thrown.js";
 import { complain, print } from "../print.js";
 import { parseDuration, parseOptions, parseWithList, UsageError } from "../usage.js";
 import { DISPLAY_OPTIONS, openDisplay } from "../view/display.js";
-import type { Line } from "../view/lines.js";
-import { linesOf } from "../view/lines.js";
-import type { Reply } from "./client.js";
-import { askAll, askSome, howToAllow, parsePid, processName } from "./client.js";
+import { type Line, linesOf } from "../view/lines.js";
+import { askAll, askSome, howToAllow, parsePid, processName, type Reply } from "./client.js";
 
 /** `patchlog ps` */
 export async function ps(args: string[]): Promise<void> {

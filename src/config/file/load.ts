@@ -2,11 +2,13 @@ import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { checkBoolean, checkOptions, expect } from "../../checks/options.js";
+import type { AnyOwner } from "../../manager/owner.js";
+import { idleInterval } from "../../process/exit.js";
 import { attempt } from "../../values/thrown.js";
 import { type ConfigPlatform, prepare } from "../configure.js";
-import type { AnyOwner } from "../owner.js";
 import { parseText, readText } from "./read.js";
 
+/** The options of `loadConfig`. */
 export interface LoadOptions {
   /** Loads the file again whenever it changes, until the next configuration or `shutdown`. */
   watch?: boolean | undefined;
@@ -20,8 +22,8 @@ const POLL_MS = 100;
  */
 function poll(path: string, changed: () => Promise<unknown>): () => void {
   let [seen, handled, busy] = ["", "", false];
-  const timer = setInterval(async () => {
-    const stats = attempt(() => statSync(path));
+  return idleInterval(async () => {
+    const stats = attempt(() => statSync(path, { bigint: true }));
     const [previous, state] = [seen, `${stats?.ino} ${stats?.size} ${stats?.mtimeMs} ${stats?.ctimeMs}`];
     seen = state;
     if (busy || state !== previous || state === handled) return;
@@ -29,11 +31,9 @@ function poll(path: string, changed: () => Promise<unknown>): () => void {
     await changed();
     busy = false;
   }, POLL_MS);
-  timer.unref?.();
-  return () => clearInterval(timer);
 }
 
-export async function loadConfig(
+export async function loadConfigIn(
   owner: AnyOwner,
   platform: ConfigPlatform,
   file: string | URL,

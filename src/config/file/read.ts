@@ -1,26 +1,13 @@
 // The one place where a configuration file becomes text, and text a value.
 import { closeSync, openSync, readSync } from "node:fs";
 import { dirname, resolve } from "node:path";
+import { createLocator } from "../../checks/position.js";
 import { messageOf } from "../../values/thrown.js";
 import type { Refuse } from "../parsers/document.js";
 import { at, type Path, Problem, reading, type Source } from "../problem.js";
 import { detectEncoding } from "./encoding.js";
 
 const MAX_BYTES = 1 << 20;
-
-/** Makes a function that gives the number of the line at an offset, by a binary search. */
-function lineFinder(text: string): (offset: number) => number {
-  const ends = Array.from(text.matchAll(/\n/g), ({ index }) => index);
-  return (offset) => {
-    let [low, high] = [0, ends.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if ((ends[middle] as number) < offset) low = middle + 1;
-      else high = middle;
-    }
-    return low + 1;
-  };
-}
 
 /** Reads no more than the limit, whatever the path leads to. */
 function readBounded(path: string): Uint8Array {
@@ -53,7 +40,7 @@ function decode(bytes: Uint8Array): string {
       .replace(/\cZ$/, "");
   const text = tidy(new TextDecoder(encoding).decode(bytes));
   const refuse = (message: string, offset: number): never => {
-    const line = lineFinder(text)(offset);
+    const { line } = createLocator(text)(offset);
     const shown = text.split("\n")[line - 1]?.trim().slice(0, 60);
     throw new Problem([], `${message} The line reads: ${shown}`, line);
   };
@@ -83,9 +70,9 @@ export async function parseText(path: string, text: string): Promise<ConfigFile>
   const { parse } = await (isJson
     ? import("../parsers/json-parser.js")
     : import("../parsers/yaml-parser.js"));
-  const lineAt = lineFinder(text);
+  const locate = createLocator(text);
   const refuse: Refuse = (message, offset, key = []) => {
-    throw new Problem(key, message, lineAt(offset));
+    throw new Problem(key, message, locate(offset).line);
   };
   const { value, offsets } = reading(sourceOf(path), () => {
     const parsed = at([], () => parse(text, refuse));
@@ -95,7 +82,7 @@ export async function parseText(path: string, text: string): Promise<ConfigFile>
   });
   const lineOf = (key: Path): number => {
     const offset = offsets.get(JSON.stringify(key));
-    return offset !== undefined ? lineAt(offset) : key.length > 0 ? lineOf(key.slice(0, -1)) : 1;
+    return offset !== undefined ? locate(offset).line : key.length > 0 ? lineOf(key.slice(0, -1)) : 1;
   };
   return { config: value, source: { ...sourceOf(path), lineOf } };
 }

@@ -11,8 +11,7 @@ import type { Log } from "../../log/types.js";
 import type { CoreManager } from "../../manager/types.js";
 import { mergeFields } from "../../values/fields.js";
 import { readCall, serialize } from "./call.js";
-import type { PinoOptions, PinoSettings, Serializers } from "./settings.js";
-import { inherit, NO_SETTINGS } from "./settings.js";
+import { inherit, NO_SETTINGS, type PinoOptions, type PinoSettings, type Serializers } from "./settings.js";
 
 type PinoMethod = (first?: unknown, ...args: unknown[]) => void;
 

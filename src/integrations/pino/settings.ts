@@ -9,6 +9,7 @@ import { mergeFields } from "../../values/fields.js";
 
 export type Serializers = Readonly<Record<string, (value: never) => unknown>>;
 
+/** The options of `asPino`. */
 export interface PinoOptions {
   /** Entries below this level are dropped before the rules see them. `"silent"` drops all. */
   level?: string | number | undefined;

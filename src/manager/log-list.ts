@@ -3,10 +3,9 @@
 import { checkLevel, expect, fail, failPattern } from "../checks/options.js";
 import { findLevel } from "../checks/spelling.js";
 import { describe } from "../checks/wording.js";
-import type { CoreManager } from "../manager/types.js";
 import { splitList } from "../rules/braces.js";
-import type { Pattern } from "../rules/pattern.js";
-import { parsePatterns } from "../rules/pattern.js";
+import { type Pattern, parsePatterns } from "../rules/pattern.js";
+import type { CoreManager } from "./types.js";
 
 /** What one item says of some logs. */
 export interface ListItem {

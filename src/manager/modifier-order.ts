@@ -1,19 +1,19 @@
 // Where a configuration's modifiers go among those from code. A reload must not move a redactor behind a
 // modifier that would then see, and perhaps copy, what it hides.
-import type { Layer, ModifierPart } from "../manager/wiring.js";
+import type { ModifierPart, Rank } from "../manager/wiring.js";
 
 export class ModifierOrder {
   /** The names of all modifiers as they were, in order. */
   readonly #names: string[];
-  /** For each modifier of the layer, the first after it that was not the layer's. */
+  /** For each modifier of the rank, the first after it that was not the rank's. */
   readonly #anchors = new Map<string, string | undefined>();
   /** The places of modifiers that are no longer declared, for new ones to take. */
   #vacant: (string | undefined)[] = [];
   #latest: string | undefined;
 
-  constructor(modifiers: readonly ModifierPart[], layer: Layer) {
+  constructor(modifiers: readonly ModifierPart[], rank: Rank) {
     const isOurs = ({ configured }: ModifierPart): boolean =>
-      configured?.layer === layer && !configured.hides;
+      configured?.rank === rank && !configured.shadows;
     this.#names = modifiers.map(({ name }) => name);
     for (const [index, part] of modifiers.entries())
       if (isOurs(part))

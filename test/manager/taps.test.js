@@ -1,0 +1,50 @@
+// What a tail gets of a log that reaches no appender.
+import { createRequire } from "node:module";
+import { expect, test } from "vitest";
+import { prefix, redact } from "../../src/index.ts";
+import { ManagerOwner } from "../../src/manager/owner.ts";
+import { nodePlatform } from "../../src/platform/node.ts";
+import { collector } from "../support/manager.js";
+
+const otherCopy = createRequire(import.meta.url)("../../dist/index.cjs");
+
+function tapped(setUp) {
+  const { manager, patches } = new ManagerOwner(nodePlatform(), { cache: false });
+  const tail = collector();
+  setUp(manager);
+  patches.tap("db=debug", tail);
+  return { log: manager.getLog("db"), tail };
+}
+
+test.each([
+  ["this copy's redact", redact()],
+  ["another copy's redact", otherCopy.redact()],
+  [
+    "the application's own scrubber",
+    ({ fields: { password, ...fields }, ...entry }) => ({ ...entry, fields }),
+  ],
+])("%s on an appender of other logs hides for a tail too, and a prefix is left out", (_, scrubber) => {
+  const { log, tail } = tapped(({ appender }) =>
+    appender("file", collector(), { modifiers: [prefix("file: "), scrubber] }).connect("app.*"),
+  );
+  log.debug("login", { user: "ann", password: "hunter2" });
+  expect(tail.entries).toMatchObject([{ msg: "login", fields: { user: "ann" } }]);
+  expect(JSON.stringify(tail.entries)).not.toContain("hunter2");
+});
+
+test("a redactor that is connected to other logs hides for a tail too", () => {
+  const { log, tail } = tapped(({ modifier }) => modifier("secrets", redact()).connect("app.*"));
+  log.debug("login", { password: "hunter2" });
+  expect(tail.entries[0].fields).toEqual({ password: "[Redacted]" });
+});
+
+test("another copy's rate limit does not count what only a tail gets", () => {
+  const out = collector();
+  const { log } = tapped(({ appender, filter }) => {
+    appender("out", out).connect("*");
+    filter("limit", otherCopy.rateLimit(1, 60_000)).connect("*");
+  });
+  log.debug("for the tail");
+  log.info("for all");
+  expect(out.messages()).toEqual(["for all"]);
+});

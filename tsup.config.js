@@ -4,12 +4,10 @@ import { lazyParsers, portableDependencies, writeNotices } from "./scripts/bundl
 const shared = {
   format: ["esm", "cjs"],
   target: "es2022",
-  // Each entry is one file: a second file to load costs more at start-up than the bytes it would save.
   splitting: false,
   removeNodeProtocol: false,
   silent: true,
-  sourcemap: true,
-  // Inlines constants, which a later bundler no longer can. Names and line breaks stay.
+  // Inlines constants, which a later bundler no longer can. Names and line breaks stay, so stacks need no source maps.
   minifySyntax: true,
   esbuildPlugins: [portableDependencies, lazyParsers],
   define: { "process.env.NODE_ENV": '"production"' },
@@ -23,22 +21,24 @@ const shared = {
   },
 };
 
+/** One file each: a second file to load costs more at start-up than the bytes it would save. */
+const FOR_NODE = { index: "src/index.ts", plugin: "src/plugin/index.ts" };
+/** These meet in one bundle, which should hold what they have in common once. */
+const PORTABLE = { browser: "src/browser.ts", log: "src/log/index.ts", http: "src/http/index.ts" };
+
 export default defineConfig([
   {
     ...shared,
-    entry: {
-      index: "src/index.ts",
-      browser: "src/browser.ts",
-      log: "src/log/index.ts",
-      http: "src/http/index.ts",
-      plugin: "src/plugin/index.ts",
-    },
-    // Types take most of the time of a build, and running the code needs none.
-    dts: !process.env.SKIP_TYPES,
+    entry: FOR_NODE,
+    // In one go, so that all entries share their types. They take most of the time, and running the code needs none.
+    dts: !process.env.SKIP_TYPES && { entry: { ...FOR_NODE, ...PORTABLE } },
     // Gives the CommonJS plugin its import.meta.url.
     shims: true,
     onSuccess: writeNotices,
   },
+  { ...shared, entry: PORTABLE, format: "esm", splitting: true },
+  // esbuild cannot split CommonJS.
+  { ...shared, entry: PORTABLE, format: "cjs", shims: true },
   { ...shared, entry: { cli: "src/cli/main.ts" }, format: "esm" },
   {
     ...shared,

@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { transformSync } from "esbuild";
 import { expect, test } from "vitest";
 import { patchlog } from "./support/cli.js";
-import { createProject, ROOT } from "./support/project.js";
+import { createProject, ROOT, typeCheck } from "./support/project.js";
 
 const PAGES = [
   "README.md",
@@ -34,14 +34,16 @@ test("every sample is of a kind that is checked here, or is no code", () => {
   expect(new Set(blocks.map(({ kind }) => kind))).toEqual(new Set(["ts", "ts no-run", "yaml", "sh", "text"]));
 });
 
-test("every sample type-checks", async () => {
-  const files = Object.fromEntries(ofKind("ts", "ts no-run").map(({ name, code }) => [`${name}.mts`, code]));
-  const flags = ["--strict", "--noEmit", "--skipLibCheck", "--module", "node16", "--target", "es2022"];
-  const tsc = join(ROOT, "node_modules/typescript/bin/tsc");
-  expect(await projectWith(files).node([tsc, ...flags, ...Object.keys(files)]).done).toMatchObject({
-    stdout: "",
-    code: 0,
-  });
+// A declaration holds for all files that are compiled with it.
+test.each([
+  ["declares nothing", false],
+  ["augments patchlog", true],
+])("every sample that %s type-checks", async (_, augments) => {
+  const samples = ofKind("ts", "ts no-run").filter(
+    ({ code }) => code.includes("declare module") === augments,
+  );
+  const files = Object.fromEntries(samples.map(({ name, code }) => [`${name}.mts`, code]));
+  expect(await typeCheck(projectWith(files), Object.keys(files))).toBe("");
 });
 
 test.each(ofKind("ts"))("the sample $name runs", async ({ code }) => {

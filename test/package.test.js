@@ -12,17 +12,19 @@ const PORTABLE = `PatchlogError STOP appender asPino byField byThread byTimeOfDa
   createFormatter createManager defineLevel defineType explain filter flush flushLogCache getLog hexdump
   manipulateLogs modifier onError override prefix rateLimit redact sample setStartup shutdown snapshot stats toBatch
   toConsole toHttp toMemory toOpenTelemetry traceIds transaction truncate withContext`;
-const LOG_TYPES = "Entry Fields Level Log LogMethod Site";
+const LOG_TYPES = "Entry Fields Level Levels Log LogFields LogMethod Site";
 const PORTABLE_TYPES = `${LOG_TYPES} AppenderOptions AppenderStats BatchOptions Config ConnectionRule ConsoleOptions ErrorCode
   Explanation Filter FilterInput Format FormatOptions Handle Hexdump HttpOptions LogSelection Manager
   MemoryOptions MemoryOutput Modifier Output OutputObject Patterns PinoLogger Reason RedactOptions
-  TypeFactory`;
+  TypeFactory AppenderConfig BufferOption DeadlineOptions ManagerOptions ModifierOptions OverrideOptions PartConfig
+  PinoOptions RuleConfig Size StartupOptions TimeOfDayOptions WritableEntry`;
 
 test.each([
   [
     "index",
     `${PORTABLE} allowAttach asStream captureCrashes loadConfig receiveFrom toFile toParent toRingFile toStream toSyslog`,
-    `${PORTABLE_TYPES} FileOptions FileOutput RingFileOptions RotateOptions StreamOptions SyslogOptions`,
+    `${PORTABLE_TYPES} FileOptions FileOutput RingFileOptions RotateOptions StreamOptions SyslogOptions
+      AsStreamOptions AttachOptions FileBufferOption LoadOptions TlsOptions`,
   ],
   ["browser", PORTABLE, PORTABLE_TYPES],
   ["log", "getLog", LOG_TYPES],
@@ -63,13 +65,10 @@ test.each(["index", "browser", "log", "http", "plugin"])(
   },
 );
 
-test("stack traces show the source, which the maps hold", async () => {
-  const { stderr } = await run('import { getLog } from "patchlog"; getLog("");', {
-    flags: ["--enable-source-maps"],
-  });
-  expect(stderr).toMatch(/at checkName .*src\/log\/log\.ts:\d+/);
-  const { sources, sourcesContent } = JSON.parse(read("dist/log.js.map"));
-  expect(sourcesContent[sources.indexOf("../src/log/log.ts")]).toBe(read("src/log/log.ts"));
+test("a stack trace names patchlog's functions, each on a line of its own", async () => {
+  const { stderr } = await run('import { getLog } from "patchlog"; getLog("");');
+  const [, line] = stderr.match(/at checkName .*dist\/index\.js:(\d+)/);
+  expect(read("dist/index.js").split("\n")[line - 1]).toMatch(/^ *throw new PatchlogError\($/);
 });
 
 const FILES = readdirSync("src", { recursive: true })

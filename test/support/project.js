@@ -82,3 +82,14 @@ export function createProject(files = {}) {
 
 /** Runs an ES module in a project of its own. */
 export const run = (source, options) => createProject().run(source, options);
+
+/** What the compiler says of these files of a project. */
+export async function typeCheck(project, files) {
+  const flags = ["--strict", "--noEmit", "--skipLibCheck", "--module", "node16", "--target", "es2022"];
+  const { stdout, stderr } = await project.node([
+    join(ROOT, "node_modules/typescript/bin/tsc"),
+    ...flags,
+    ...files,
+  ]).done;
+  return stdout + stderr;
+}

@@ -1,38 +1,40 @@
-import { execFileSync } from "node:child_process";
-import { once } from "node:events";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { text } from "node:stream/consumers";
-import { createServer } from "node:tls";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import schema from "../../../schema.json";
 import { patchlog } from "../../support/cli.js";
 import { linesOf } from "../../support/project.js";
+import { commandOf } from "./support/command.js";
 import { samplesOf } from "./support/pages.js";
 import { projectWithBoth, RELEASED, runProgram, TODAY } from "./support/programs.js";
 import { problemsWith, unusedBy } from "./support/schema.js";
+import { startCollector, startSyslog } from "./support/servers.js";
 
 const FOLDER = new URL("configs/", import.meta.url);
 
-/** The files in configs/ up to a release. Each is named after the release that brought its types and keys. */
-const configsUpTo = ({ version }) =>
+/** The files in configs/ up to a release. Each is named after the commit of the release that brought its types and keys. */
+const configsUpTo = (release) =>
   readdirSync(FOLDER)
-    .filter((name) => name.replace(".yaml", "").localeCompare(version, "en", { numeric: true }) <= 0)
+    .filter((name) => release.includes(name.replace(".yaml", "")))
     .map((name) => ({ name, code: readFileSync(new URL(name, FOLDER), "utf8") }));
 
-/** A TLS server on loopback, with its certificate in the project. Gives its port, and what it has been sent. */
-async function startSyslog(project) {
-  const request = `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout key.pem -out cert.pem
-    -subj /CN=localhost -addext subjectAltName=DNS:localhost`;
-  execFileSync("openssl", request.split(/\s+/), { cwd: project.dir, stdio: "ignore" });
-  const connections = [];
-  const server = createServer({ key: project.read("key.pem"), cert: project.read("cert.pem") }, (socket) =>
-    connections.push(text(socket)),
-  );
-  onTestFinished(() => server.close());
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  return { port: server.address().port, received: async () => (await Promise.all(connections)).join("") };
-}
+/** A batch needs a function, so no file can hold one. The program puts its own in the place of `send`. */
+const BATCH = {
+  appenders: {
+    store: {
+      type: "batch",
+      send() {},
+      entries: 2,
+      ms: 60_000,
+      level: "warn",
+      filter: { type: "byField", key: "kind", values: "-noise" },
+      modifiers: { type: "prefix", template: "> " },
+      otherwise: "rest",
+    },
+    rest: { type: "console", format: "{msg}" },
+  },
+  rules: { logs: "*", connect: "store" },
+};
 
 async function loadAndLog({ load, copy, file }) {
   const { explain, getLog, loadConfig, shutdown, stats } = await load(copy);
@@ -60,19 +62,25 @@ async function loadAndLog({ load, copy, file }) {
 async function outcomeOf(release, copy, file, content) {
   const project = projectWithBoth(release, { [file]: content });
   project.link("@opentelemetry/api-logs");
-  const syslog = await startSyslog(project);
+  const [syslog, collector] = [await startSyslog(project), await startCollector()];
   const { result, stdout } = await runProgram(project, loadAndLog, {
     data: { copy, file },
-    env: { SYSLOG_PORT: String(syslog.port) },
+    env: { SYSLOG_PORT: String(syslog.port), HTTP_PORT: collector.port },
     stdio: ["pipe", "pipe", "pipe", "ipc"],
     allowStderr: true,
   });
-  const timeless = (written) => written.replace(/[\d-]*T?\d\d:\d\d:\d\d\.\d+Z?/g, "");
+  const timeless = (written) => written.replace(/[\d-]*T?\d\d:\d\d:\d\d\.\d+Z?|\b\d{19}\b/g, "");
   const files = ["baz.log", "logs/app.log", "logs/rest.log"].filter((name) => existsSync(project.path(name)));
+  const ring = existsSync(project.path("logs/app.ring"))
+    ? (await commandOf(project, copy, "view", "logs/app.ring").done).stdout
+    : "";
   return {
     ...result,
+    ring,
+    // The requests of two outputs come in no fixed order.
+    http: collector.received().map(timeless).sort(),
     stdout: linesOf(timeless(stdout)).sort(),
-    files: files.map((name) => [name, timeless(project.read(name))]),
+    files: files.map((name) => [name, statSync(project.path(name)).mode, timeless(project.read(name))]),
     // Each message's length and process id differ from run to run.
     syslog: timeless(await syslog.received()).replace(/\d+ (<\d+>1 +\S+ \S+) \d+/g, "\n$1"),
   };
@@ -81,17 +89,42 @@ async function outcomeOf(release, copy, file, content) {
 export function checkConfigurations(release) {
   const configs = [...samplesOf(release, "yaml"), ...configsUpTo(release)];
 
-  test("the files in configs/ use every type and key of the release's schema", () => {
+  test("the samples here use every type and key of the release's schema", () => {
     const parsed = configsUpTo(release).map(({ code }) => parse(code));
-    expect(unusedBy(parsed, JSON.parse(release.read("schema.json")))).toEqual([]);
+    expect(unusedBy([...parsed, BATCH], JSON.parse(release.read("schema.json")))).toEqual([]);
   });
+
+  if (release.has("toBatch"))
+    test.each([RELEASED, TODAY])(
+      "%s sends the batches that a configuration from code asks for",
+      async (copy) => {
+        async function program({ load, copy, config }) {
+          const { configure, getLog, shutdown } = await load(copy);
+          const batches = [];
+          config.appenders.store.send = (entries) => void batches.push(entries.map(({ msg }) => msg));
+          configure(config);
+          getLog("app").warn("dropped", { kind: "noise" });
+          for (const level of ["info", "warn", "error", "fatal"]) getLog("app").at(level, level);
+          await shutdown();
+          return batches;
+        }
+        expect(
+          await runProgram(projectWithBoth(release), program, { data: { copy, config: BATCH } }),
+        ).toMatchObject({
+          result: [["> warn", "> error"], ["> fatal"]],
+          stdout: "dropped\ninfo\n",
+        });
+      },
+    );
 
   describe.each(configs)("$name", ({ code }) => {
     test("is valid by today's schema and today's check", async () => {
       expect(problemsWith(parse(code), schema)).toEqual([]);
       const project = projectWithBoth(release, { "logging.yaml": code });
       // The check opens no output, so any port will do.
-      const check = patchlog(project, ["check", "logging.yaml"], { env: { SYSLOG_PORT: "1" } });
+      const check = patchlog(project, ["check", "logging.yaml"], {
+        env: { SYSLOG_PORT: "1", HTTP_PORT: "1" },
+      });
       expect(await check.done).toMatchObject({ code: 0 });
     });
 
@@ -105,6 +138,8 @@ export function checkConfigurations(release) {
       expect(Object.values(released.counts).some(({ written }) => written > 0)).toBe(true);
       expect(released.drained).toBe(true);
       expect(released.syslog !== "").toBe(code.includes("type: syslog"));
+      expect(released.http.length > 0).toBe(code.includes("type: http"));
+      expect(released.ring !== "").toBe(code.includes("type: ring"));
       expect(today).toMatchObject([released, released]);
     });
   });

@@ -24,6 +24,9 @@ const SHARED = [
 ];
 const COMPARED_AS_RELEASED = ["ErrorCode", "Log"];
 
+/** What generic types are compared with. */
+const TYPE_ARGUMENTS = { RequestLogOptions: "<{ url: string }>" };
+
 /**
  * Installs a copy of the release, with replacements in its declarations. It gets a name of its own, because
  * TypeScript takes two packages of one name and version for the same, and would compare one with itself.
@@ -54,8 +57,9 @@ function declaredBy(project, entry, options) {
 
 /** Lines that compile only if today's export can take the place of the release's. */
 function comparisons({ name, isValue }) {
-  const old = `${COMPARED_AS_RELEASED.includes(name) ? "released" : "adapted"}.${name}`;
-  const today = `today.${name}`;
+  const use = name + (TYPE_ARGUMENTS[name] ?? "");
+  const old = `${COMPARED_AS_RELEASED.includes(name) ? "released" : "adapted"}.${use}`;
+  const today = `today.${use}`;
   if (isValue) return [`${today} satisfies typeof ${old};`];
   const [from, to] = HANDED_OUT.includes(name) ? [today, old] : [old, today];
   if (name === "Reason")
@@ -84,6 +88,12 @@ export function checkExports(release) {
   test("every entry point and command is still there", () => {
     expect(Object.keys(manifest.exports)).toEqual(expect.arrayContaining(Object.keys(exports)));
     expect(Object.keys(manifest.bin)).toEqual(expect.arrayContaining(Object.keys(bin)));
+  });
+
+  test("its API reference, which decides the checks that it gets, names all its exports", async () => {
+    const program = async ({ load, name }) => Object.keys(await load(name));
+    const { result } = await runProgram(projectWithBoth(release), program, { data: { name: RELEASED } });
+    expect(result.filter((name) => !release.has(name))).toEqual([]);
   });
 
   describe.each([

@@ -18,12 +18,13 @@ import { Release } from "./support/release.js";
 import { checkWorkers } from "./workers.js";
 
 const RELEASES = [
-  // One line for each: its version, and its commit.
-  new Release("0.1.0", "d3d9dda7303abbd9a9da07d8edd7a6e965674a88"),
+  // One line for each: its commit.
+  new Release("d3d9dda7303abbd9a9da07d8edd7a6e965674a88"),
+  new Release("a723cd4d1bf1c4c5dce54178f20b45757cc6b870"),
 ];
 
 for (const release of RELEASES) {
-  describe(`release ${release.version}`, () => {
+  describe(`release ${release.name}`, () => {
     beforeAll(() => release.build());
     afterAll(() => release.remove());
 

@@ -1,4 +1,4 @@
-import { cpSync, readdirSync, rmSync } from "node:fs";
+import { cpSync, readdirSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { transformSync } from "esbuild";
 import { expect, test } from "vitest";
@@ -14,6 +14,8 @@ function userProject(release, dir, files) {
   for (const name of readdirSync(join(release.dir, "node_modules")))
     if (!name.startsWith(".")) project.link(name, join(release.dir, "node_modules", name));
   cpSync(join(release.dir, "examples"), project.path("examples"), { recursive: true });
+  // An example may run the command from beside its folder.
+  symlinkSync(join(dir, "dist"), project.path("dist"));
   return project;
 }
 

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { RELEASED, runLoaded } from "../support/programs.js";
 
-/** What came after 0.1.0 either works on its manager, or says that it cannot. */
+/** What came after the first release either works on a release's manager, or says that it cannot. */
 export function checkNewFeatures(pair) {
   test("today's features that need a newer manager say so, and only then", async () => {
     const { result } = await runLoaded(pair, async ({ load }) => {
@@ -22,7 +22,7 @@ export function checkNewFeatures(pair) {
         }
       });
     });
-    const isTooOld = pair.first === RELEASED && pair.release.version === "0.1.0";
+    const isTooOld = pair.first === RELEASED && !pair.release.has("override");
     expect(result).toEqual(Array(3).fill(isTooOld ? "VERSION_MISMATCH true" : "served"));
   });
 

@@ -20,15 +20,16 @@ function isInstalled(lock) {
 /** A released commit. Its files can be read at once, and `dir` holds the package after `build`. */
 export class Release {
   dir;
+  #reference;
 
-  constructor(version, commit) {
-    this.version = version;
+  constructor(commit) {
+    this.name = commit.slice(0, 7);
     this.commit = commit;
     try {
       git("cat-file", "-e", `${commit}^{commit}`);
     } catch (cause) {
       throw new Error(
-        `Release ${version} is built from commit ${commit}, which git cannot find here. ` +
+        `A release is built from commit ${commit}, which git cannot find here. ` +
           'Use a full clone; in a shallow one, run "git fetch --unshallow".',
         { cause },
       );
@@ -44,6 +45,17 @@ export class Release {
 
   read(path) {
     return String(git("show", `${this.commit}:${path}`));
+  }
+
+  /** Whether it has this export, by its API reference, which can be read before it is built. */
+  has(name) {
+    this.#reference ??= this.read("docs/api.md");
+    return new RegExp(`\`${name}[\`(]`).test(this.#reference);
+  }
+
+  /** Whether it is this commit, or came after it. */
+  includes(commit) {
+    return String(git("rev-list", "-1", commit, `^${this.commit}`)) === "";
   }
 
   /**

@@ -1,6 +1,7 @@
 // Holds today's dist/ to every release. The checks are functions called from this one test file, so that a
 // release is built once. Pick some by name: vitest run --project system releases -t "two copies".
 import { afterAll, beforeAll, describe } from "vitest";
+import { checkBufferFiles } from "./buffer-files.js";
 import { checkBuiltCode } from "./built-code.js";
 import { checkConfigurations } from "./configurations.js";
 import { checkConfiguring } from "./copies/configuring.js";
@@ -12,6 +13,7 @@ import { checkParts } from "./copies/parts.js";
 import { checkStartup } from "./copies/startup.js";
 import { checkExports } from "./exports.js";
 import { checkLogFiles } from "./log-files.js";
+import { checkRingFiles } from "./ring-files.js";
 import { checkSamples } from "./samples.js";
 import { pairsOf } from "./support/programs.js";
 import { Release } from "./support/release.js";
@@ -32,6 +34,9 @@ for (const release of RELEASES) {
     describe("samples", () => checkSamples(release));
     describe("configurations", () => checkConfigurations(release));
     describe("log files", () => checkLogFiles(release));
+    if (release.read("schema.json").includes('"mapped"'))
+      describe("buffer files", () => checkBufferFiles(release));
+    if (release.has("toRingFile")) describe("ring files", () => checkRingFiles(release));
 
     for (const pair of pairsOf(release)) {
       const { first, second } = pair;

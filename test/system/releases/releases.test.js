@@ -1,6 +1,7 @@
 // Holds today's dist/ to every release. The checks are functions called from this one test file, so that a
 // release is built once. Pick some by name: vitest run --project system releases -t "two copies".
 import { afterAll, beforeAll, describe } from "vitest";
+import { checkAttaching } from "./attaching.js";
 import { checkBufferFiles } from "./buffer-files.js";
 import { checkBuiltCode } from "./built-code.js";
 import { checkConfigurations } from "./configurations.js";
@@ -49,6 +50,8 @@ for (const release of RELEASES) {
         describe("new features", () => checkNewFeatures(pair));
         describe("life cycle", () => checkLifeCycle(pair));
       });
+      if (release.has("allowAttach"))
+        describe(`the command of ${second}, on a process of ${first}`, () => checkAttaching(pair));
       describe(`${first} as the parent of ${second}`, () => checkWorkers(pair));
       describe(`code built by the plugin of ${first}, run on ${second}`, () => checkBuiltCode(pair));
     }

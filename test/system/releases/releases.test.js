@@ -5,12 +5,15 @@ import { checkAttaching } from "./attaching.js";
 import { checkBufferFiles } from "./buffer-files.js";
 import { checkBuiltCode } from "./built-code.js";
 import { checkConfigurations } from "./configurations.js";
+import { checkAdapters } from "./copies/adapters.js";
 import { checkConfiguring } from "./copies/configuring.js";
+import { checkDebugging } from "./copies/debugging.js";
 import { checkIntegrations } from "./copies/integrations.js";
 import { checkLifeCycle } from "./copies/life-cycle.js";
 import { checkLogs } from "./copies/logs.js";
 import { checkNewFeatures } from "./copies/new-features.js";
 import { checkParts } from "./copies/parts.js";
+import { checkRequests } from "./copies/requests.js";
 import { checkStartup } from "./copies/startup.js";
 import { checkExports } from "./exports.js";
 import { checkLogFiles } from "./log-files.js";
@@ -49,6 +52,9 @@ for (const release of RELEASES) {
         describe("integrations", () => checkIntegrations(pair));
         describe("new features", () => checkNewFeatures(pair));
         describe("life cycle", () => checkLifeCycle(pair));
+        if (release.has("allowAttach")) describe("debugging", () => checkDebugging(pair));
+        if (release.has("asStream")) describe("adapters", () => checkAdapters(pair));
+        if (release.has("logRequests")) describe("requests", () => checkRequests(pair));
       });
       if (release.has("allowAttach"))
         describe(`the command of ${second}, on a process of ${first}`, () => checkAttaching(pair));

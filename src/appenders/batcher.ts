@@ -1,14 +1,17 @@
 // Gathers a queue's entries into batches, and delivers those one at a time, with retries.
 
-import { checkInteger, checkMs, LONGEST_TIMER } from "../checks/options.js";
+import { checkInteger, checkMs } from "../checks/options.js";
 import type { Entry } from "../contract/entry.js";
 import type { BuiltInOutput, Ledger, OutputObject, Traits } from "../contract/parts.js";
 import { TRAITS } from "../contract/parts.js";
 import { idleTimer } from "../process/exit.js";
 import { IdleFlush } from "../process/idle.js";
+import type { Outcome } from "../process/outcome.js";
 import { type Destination, Queue } from "./queue.js";
 
 const [FIRST_RETRY_MS, LAST_RETRY_MS] = [100, 10_000];
+/** A destination's wish to be left alone is granted for this long. A day would stop the output for a day. */
+const LONGEST_ASKED_MS = 60_000;
 /** A batch that has failed for this long is given up once the queue behind it is full. It may be the batch's fault. */
 const PATIENCE_MS = 60_000;
 
@@ -74,8 +77,8 @@ class Batcher<T> {
     this.#idleFlush.request();
   }
 
-  flush(): boolean | Promise<boolean> {
-    const flushed = this.#queue.flush();
+  flush(ms?: number): Outcome {
+    const flushed = this.#queue.flush(ms);
     if (typeof flushed === "boolean") return flushed;
     this.#flushes++;
     this.#hurry?.();
@@ -137,7 +140,7 @@ class Batcher<T> {
       }
       if (setback?.kind === "retry" && !(this.#queue.isFull && performance.now() - began > PATIENCE_MS)) {
         this.#queue.report(setback.error);
-        if (await this.#wait(wait, setback.afterMs ?? 0)) wait = FIRST_RETRY_MS;
+        if (await this.#wait(wait, Math.min(setback.afterMs ?? 0, LONGEST_ASKED_MS))) wait = FIRST_RETRY_MS;
         continue;
       }
       this.#queue.reported = undefined;
@@ -160,8 +163,7 @@ class Batcher<T> {
     });
     this.#hurry = undefined;
     const left = until - performance.now();
-    if (left > 0)
-      await new Promise<void>((resolve) => idleTimer(resolve, Math.min(Math.ceil(left), LONGEST_TIMER)));
+    if (left > 0) await new Promise<void>((resolve) => idleTimer(resolve, Math.ceil(left)));
     return hurried;
   }
 }
@@ -179,7 +181,7 @@ export function batchOutput<T>(
   const output: BuiltInOutput = {
     [TRAITS]: { ...destination.traits },
     write: (entry, ledger) => batcher.write(entry, ledger),
-    flush: () => batcher.flush(),
+    flush: (ms) => batcher.flush(ms),
     close: () => batcher.close("the output was closed"),
   };
   return output;

@@ -117,10 +117,10 @@ export class Queue<T = string> {
     this.#lose([...this.#sent, ...this.#waiting.splice(this.#next)], error);
   }
 
-  /** Whether all that is queued now gets out. */
-  flush(): Outcome {
+  /** Whether all that is queued now gets out within `ms`. */
+  flush(ms?: number): Outcome {
     this.#addNote();
-    return this.idle ? this.#losses.count === 0 : this.#underWay.settled();
+    return this.idle ? this.#losses.count === 0 : this.#underWay.settled(ms);
   }
 
   #addNote(): void {
@@ -137,6 +137,7 @@ export class Queue<T = string> {
 
   #push([value, size]: [T, number], ledger: Ledger, tells?: number): void {
     this.#waiting.push({ value, size, ledger, tells, ticket: this.#underWay.begin() });
+    ledger.queue?.(1);
     this.#bytes += size + OVERHEAD;
     this.#pump();
   }
@@ -171,6 +172,7 @@ export class Queue<T = string> {
 
   #remove(item: Item<T>, isOut: boolean): void {
     this.#sent.delete(item);
+    item.ledger.queue?.(-1);
     this.#bytes -= item.size + OVERHEAD;
     this.#underWay.end(item.ticket, isOut);
   }

@@ -1,7 +1,6 @@
 // What outputs need to know of the process's own standard output and error.
 
 import { type BigIntStats, fstatSync } from "node:fs";
-import { isMainThread } from "node:worker_threads";
 import type { Surface } from "../formats/format.js";
 import { wantsColour } from "../formats/pretty/palette.js";
 import { attempt } from "../values/thrown.js";
@@ -44,39 +43,4 @@ export function isPipe(fd: number): boolean {
 export function descriptorNamed(path: string): number | undefined {
   const [, name, number] = /^\/(?:dev\/(stdout|stderr)|(?:dev|proc\/self)\/fd\/(\d+))$/.exec(path) ?? [];
   return name ? FD[name as StandardStream] : number ? Number(number) : undefined;
-}
-
-type Backlog = { readonly writableLength: number; readonly fd?: number };
-
-/** For descriptors 1 and 2: Node's stream, once the program has asked for it. */
-const streams = new Map<number, Backlog | undefined>();
-
-/**
- * Node makes the stream at its first use, and with that makes the pipe non-blocking. patchlog must not be the
- * first, or `node app | less` would drop entries. So it looks for a stream that exists, and else waits for one.
- */
-function findStream(fd: number, name: StandardStream): void {
-  const handles = (process as { _getActiveHandles?(): Backlog[] })._getActiveHandles?.();
-  streams.set(
-    fd,
-    handles?.find((handle) => handle.fd === fd),
-  );
-  const property = Object.getOwnPropertyDescriptor(process, name);
-  if (streams.get(fd) || !property?.get || !property.configurable) return;
-  Object.defineProperty(process, name, {
-    ...property,
-    get() {
-      streams.set(fd, property.get?.call(process));
-      return streams.get(fd);
-    },
-  });
-}
-
-/** Makes a test of whether Node holds output for this descriptor, and so may be in the middle of a line there. */
-export function watchBacklog(fd: number | undefined): (() => boolean) | undefined {
-  if ((fd !== FD.stdout && fd !== FD.stderr) || !isMainThread || !isPipe(fd)) return undefined;
-  return () => {
-    if (!streams.has(fd)) findStream(fd, fd === FD.stdout ? "stdout" : "stderr");
-    return (streams.get(fd)?.writableLength ?? 0) > 0;
-  };
 }

@@ -74,10 +74,10 @@ export function toStream(stream: WritableLike, options?: StreamOptions): OutputO
       listening = true;
       queue.add(entry, ledger);
     },
-    flush: () =>
+    flush: (ms) =>
       callsBack
-        ? queue.flush()
-        : Promise.resolve(queue.flush()).then(flushDestination).then(flushDestination),
+        ? queue.flush(ms)
+        : Promise.resolve(queue.flush(ms)).then(flushDestination).then(flushDestination),
     close() {
       // A write that is under way, or has just failed, may still bring an error event.
       const quiet = queue.idle && stream.writable !== false;

@@ -13,6 +13,13 @@ export const socketFolder = (): string =>
       join(process.getBuiltinModule("node:os").tmpdir(), `patchlog-${process.geteuid?.()}`),
   );
 
+export function checkSystem(): void {
+  if (process.platform === "win32")
+    throw new Error(
+      "attaching needs a Unix socket, and so does not work on Windows; call override() from the application instead",
+    );
+}
+
 /** Throws unless only this user can enter it. */
 export function checkFolder(folder: string): void {
   const stats = lstatSync(folder);

@@ -1,19 +1,31 @@
 // Serves the connections of one socket.
 
+import { writeSync } from "node:fs";
 import type { Socket } from "node:net";
 import { threadId } from "node:worker_threads";
 import { fail } from "../checks/options.js";
 import type { Patches } from "../contract/owner.js";
 import type { CoreManager } from "../manager/types.js";
 import { idleTimer } from "../process/exit.js";
-import { messageOf } from "../values/thrown.js";
+import { codeOf, messageOf } from "../values/thrown.js";
 import type { AttachAnswer, AttachRequest } from "./protocol.js";
 import { MAX_REQUEST_BYTES, PROTOCOL_VERSION, parseRequest, readLine } from "./protocol.js";
-import { openTail } from "./tail.js";
+import { descriptorOf, openTail } from "./tail.js";
 
 const MAX_TAILS = 8;
 /** How long a request may take to arrive, and its answer to be read. */
 const PATIENCE_MS = 5000;
+
+/** Whether the command has given up, as it does while this process is blocked. An empty write tells, and sends nothing. */
+function hasLeft(socket: Socket): boolean {
+  const fd = descriptorOf(socket);
+  try {
+    if (fd >= 0) writeSync(fd, new Uint8Array(1), 0, 0);
+    return false;
+  } catch (error) {
+    return codeOf(error) === "EPIPE";
+  }
+}
 
 export class Sessions {
   readonly #sockets = new Set<Socket>();
@@ -40,7 +52,7 @@ export class Sessions {
     readLine(socket, "request", MAX_REQUEST_BYTES)
       .finally(() => clearTimeout(timer))
       .then((text) => {
-        if (!socket.resume().writable) return;
+        if (!socket.resume().writable || hasLeft(socket)) return void socket.destroy();
         const request = parseRequest(text);
         if (request.command === "tail") this.#startTail(socket, request.list, line({}));
         else reply(this.#answer(request));

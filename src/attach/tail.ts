@@ -20,8 +20,12 @@ const LAST_CHANCE_MS = 500;
 /** What a tail loses is told to the tail, and is none of the application's business. */
 const QUIET: Ledger = { drop() {}, fail() {}, forward() {} };
 
+/** -1 where the runtime does not tell. */
+export const descriptorOf = (socket: Socket): number =>
+  (socket as { _handle?: { fd?: number } })._handle?.fd ?? -1;
+
 function writerOf(socket: Socket): (bytes: Uint8Array) => number {
-  const fd = (socket as { _handle?: { fd?: number } })._handle?.fd ?? -1;
+  const fd = descriptorOf(socket);
   return (bytes) => {
     if (socket.destroyed) return 0;
     if (fd >= 0) return attempt(() => writeSync(fd, bytes)) ?? 0;

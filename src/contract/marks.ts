@@ -20,6 +20,9 @@ export const UNDO: unique symbol = Symbol.for("patchlog.undo.v1");
 /** On an OpenTelemetry `LoggerProvider`: its output. */
 export const OUTPUT: unique symbol = Symbol.for("patchlog.output.v1");
 
+/** On what a filter is given: `true` if only a tail would get the entry. */
+export const WATCHED_ONLY: unique symbol = Symbol.for("patchlog.watched.v1");
+
 export const markOf = <T>(target: object, key: symbol): T | undefined =>
   Object.getOwnPropertyDescriptor(target, key)?.value;
 

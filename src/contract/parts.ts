@@ -34,6 +34,8 @@ export interface Ledger {
   /** One entry that was accepted will not be written after all. */
   drop(): void;
   fail(error: unknown): void;
+  /** One entry that was accepted has begun to wait for its destination, or with -1 has ceased to. */
+  queue?(change: 1 | -1): void;
   /** Hands an entry to the output of another appender. */
   forward(appender: string, entry: Entry): void;
   /** During a write to an output that `asksTakers`: whether that appender takes the same entry itself. */
@@ -73,6 +75,8 @@ export const TRAITS: unique symbol = Symbol.for("patchlog.traits.v1");
 export interface BuiltInOutput extends OutputObject {
   readonly [TRAITS]: Traits;
   write(entry: Entry, ledger?: Ledger): void;
+  /** After `ms` nobody waits for the answer any more, so nothing should be kept for it. */
+  flush?(ms?: number): unknown;
 }
 
 /** A filter that can write entries of its own, which no filter sees. `user` tells apart the places that use it. */

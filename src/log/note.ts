@@ -2,12 +2,14 @@ import type { Entry, Fields } from "../contract/entry.js";
 import { sharedHub } from "./hub.js";
 import { WARN } from "./levels.js";
 
+export const OWN_LOG = "patchlog";
+
 /** An entry in which patchlog itself speaks. */
 export const createNote = (msg: string, fields: Fields = {}): Entry => ({
   time: Date.now(),
   level: "warn",
   severity: WARN,
-  log: "patchlog",
+  log: OWN_LOG,
   msg,
   fields,
   thread: sharedHub().thread,

@@ -2,7 +2,7 @@
 
 import type { Entry, Fields, Site } from "../contract/entry.js";
 import type { Cached, Hub, Origin, Route } from "../contract/hub.js";
-import { type Filter, type FilterInput, hides, type Modifier, traitsOf } from "../contract/parts.js";
+import { counts, type Filter, type FilterInput, hides, type Modifier, traitsOf } from "../contract/parts.js";
 import { noteStack } from "../log/cache.js";
 import { enter } from "../log/enter.js";
 import { LayeredEntry, plain, stack, takesLayers } from "../log/layers.js";
@@ -10,7 +10,7 @@ import { copyFields, mergeFields } from "../values/fields.js";
 import type { Failures } from "./failures.js";
 import type { ResolvedRoute, Target } from "./resolve.js";
 import { parseSite } from "./site.js";
-import { runFilter, runModifier } from "./steps.js";
+import { runFilter, runModifier, watched } from "./steps.js";
 import type { AppenderPart } from "./wiring.js";
 
 /** What routes need from their manager. */
@@ -95,11 +95,17 @@ export class LiveRoute implements Route {
     return fields ? { ...entry, fields: mergeFields([fields, entry.fields]) } : entry;
   }
 
-  protected passes(entry: Entry, filters = this.resolved.filters): boolean {
+  /** `isWatched` says that only a tail would get the entry. */
+  protected passes(entry: Entry, isWatched = false): boolean {
     const writeNote = (note: Entry): void =>
       enter(this.host.hub, note.log, () => this.host.liveRoute(note.log).deliver(note));
-    return filters.every((part) => {
-      const input = takesLayers(part.run) ? entry : filterInputOf(entry);
+    return this.resolved.filters.every((part) => {
+      if (isWatched && counts(part.run)) return true;
+      const input = isWatched
+        ? watched(filterInputOf(entry))
+        : takesLayers(part.run)
+          ? entry
+          : filterInputOf(entry);
       return runFilter(this.host.failures, part, part.run, input, writeNote);
     });
   }
@@ -113,11 +119,11 @@ export class LiveRoute implements Route {
   #takes({ appender, min }: Target, entry: Entry): boolean {
     return (
       entry.severity >= min &&
-      (!appender.filter || this.#passesOwn(appender, appender.filter as Filter, entry))
+      (!appender.filter || this.passesOwn(appender, appender.filter as Filter, entry))
     );
   }
 
-  #passesOwn(appender: AppenderPart, filter: Filter, entry: Entry): boolean {
+  protected passesOwn(appender: AppenderPart, filter: Filter, entry: Entry): boolean {
     const writeNote = (note: Entry): void =>
       enter(this.host.hub, note.log, () => appender.ledger.forward(appender.name, note));
     return runFilter(

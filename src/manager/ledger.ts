@@ -32,6 +32,7 @@ export class AppenderLedger implements Ledger {
   written = 0;
   dropped = 0;
   errors = 0;
+  queued = 0;
   /** Set once the output has returned a promise. */
   #async = false;
   /** Set while entries are dropped because too many writes have not settled. */
@@ -108,6 +109,10 @@ export class AppenderLedger implements Ledger {
     }
     const inner = { ...outer, write };
     context.run(inner, () => this.#call(output, entry, write));
+  }
+
+  queue(change: 1 | -1): void {
+    this.queued += change;
   }
 
   drop(): void {

@@ -17,7 +17,7 @@ export class LifeCycle {
   readonly idleFlush = new IdleFlush(
     () => {
       this.#release("exit");
-      return this.#drainAll();
+      return this.#drainAll(Infinity);
     },
     () => this.#reportLate(),
   );
@@ -56,7 +56,7 @@ export class LifeCycle {
 
   flush(ms: number): Outcome {
     this.#release("flush");
-    return within(this.#drainAll(), ms);
+    return within(this.#drainAll(ms), ms);
   }
 
   shutdown(ms: number): Outcome {
@@ -65,18 +65,18 @@ export class LifeCycle {
     const before = this.inUse();
     this.transactions.change((wiring) => ({ ...wiring, parts: wiring.parts.map(asClosed) }));
     const closed = this.closeUnused(before, ms, "shutdown");
-    return within(all([closed, this.#drainAll()]), ms);
+    return within(all([closed, this.#drainAll(ms)]), ms);
   }
 
   /** Flushes, then closes. An output that does not answer in `ms` is closed all the same, and its writes are given up. */
   closeUnused(outputs: OutputSet, ms = DEFAULT_DEADLINE_MS, step: "close" | "shutdown" = "close"): Outcome {
     const [deadline, inUse] = [performance.now() + ms, this.inUse()];
     const close = ([output, ledger]: [Output, AppenderLedger]): Outcome =>
-      andThen(within(this.#drain(output, ledger), ms), (drained) => {
+      andThen(within(this.#drain(output, ledger, ms), ms), (drained) => {
         // It may have been registered again while it drained.
         if (this.inUse().has(output)) return drained;
         this.#pending.get(output)?.abandon("it was closed");
-        return all([drained, within(call(output, step, ledger), Math.max(0, deadline - performance.now()))]);
+        return all([drained, call(output, step, ledger, Math.max(0, deadline - performance.now()))]);
       });
     const outcome = all([...outputs].filter(([output]) => !inUse.has(output)).map(close));
     if (typeof outcome !== "boolean") {
@@ -102,21 +102,24 @@ export class LifeCycle {
   }
 
   /** Flushes the outputs in use, and waits for those being closed. */
-  #drainAll(): Outcome {
+  #drainAll(ms: number): Outcome {
     const late = this.inUse();
     this.#late = late;
     const flushes = [...late].map(([output, ledger]) =>
-      andThen(this.#drain(output, ledger), (ok) => late.delete(output) && ok),
+      andThen(this.#drain(output, ledger, ms), (ok) => late.delete(output) && ok),
     );
     return all([...flushes, ...this.#closing]);
   }
 
-  #drain(output: Output, ledger: AppenderLedger): Outcome {
+  #drain(output: Output, ledger: AppenderLedger, ms: number): Outcome {
+    const deadline = performance.now() + ms;
     // Asked at once as well as afterwards: an output that batches may settle its writes only when flushed.
-    const writes = this.#pending.get(output)?.underWay.settled() ?? true;
-    const flushed = call(output, "flush", ledger);
+    const writes = this.#pending.get(output)?.underWay.settled(ms) ?? true;
+    const flushed = call(output, "flush", ledger, ms);
     if (writes === true) return flushed;
-    return andThen(all([flushed, writes]), (ok) => all([ok, call(output, "flush", ledger)]));
+    return andThen(all([flushed, writes]), (ok) =>
+      all([ok, call(output, "flush", ledger, Math.max(0, deadline - performance.now()))]),
+    );
   }
 
   /** Nobody reads the result of the flush at the end. Built-in outputs and unsettled writes count their own losses. */

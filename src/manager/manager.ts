@@ -99,10 +99,12 @@ export function createCoreManager(engine: Engine): CoreManager {
     },
     stats: () =>
       Object.fromEntries(
-        partsOf(transactions.live, "appender").map(({ name, ledger: { written, dropped, errors } }) => [
-          name,
-          { written, dropped, errors },
-        ]),
+        partsOf(transactions.live, "appender").map(
+          ({ name, ledger: { written, dropped, errors, queued } }) => [
+            name,
+            { written, dropped, errors, ...(queued > 0 && { queued }) },
+          ],
+        ),
       ),
   };
 }

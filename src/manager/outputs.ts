@@ -1,7 +1,7 @@
 // Which outputs are open, and how one is asked to flush or close.
 
-import { type Output, traitsOf } from "../contract/parts.js";
-import type { Outcome } from "../process/outcome.js";
+import { type BuiltInOutput, type Output, type OutputObject, traitsOf } from "../contract/parts.js";
+import { type Outcome, within } from "../process/outcome.js";
 import { isThenable } from "../values/kinds.js";
 import type { AppenderLedger } from "./ledger.js";
 import type { Part } from "./wiring.js";
@@ -9,19 +9,33 @@ import type { Part } from "./wiring.js";
 /** Outputs, each with the appender that hears of its failures. One that feeds another comes first. */
 export type OutputSet = Map<Output, AppenderLedger>;
 
-export function call(output: Output, step: "flush" | "close" | "shutdown", ledger: AppenderLedger): Outcome {
+/** Asks an output to flush or close, and waits for its answer for at most `ms`. */
+export function call(
+  output: Output,
+  step: "flush" | "close" | "shutdown",
+  ledger: AppenderLedger,
+  ms: number,
+): Outcome {
   const failed = (error: unknown): false => {
     ledger.fail(error);
     return false;
   };
   try {
-    if (typeof output === "function") return true;
-    const last = step === "shutdown" && traitsOf(output)?.shutdown;
-    const result = last ? last() : output[step === "flush" ? step : "close"]?.();
-    return isThenable(result) ? Promise.resolve(result).then((ok) => ok !== false, failed) : result !== false;
+    const result = typeof output === "function" || ask(output, step, ms);
+    if (!isThenable(result)) return result !== false;
+    return within(
+      Promise.resolve(result).then((ok) => ok !== false, failed),
+      ms,
+    );
   } catch (error) {
     return failed(error);
   }
+}
+
+function ask(output: OutputObject, step: "flush" | "close" | "shutdown", ms: number): unknown {
+  const traits = traitsOf(output);
+  if (step === "flush") return traits ? (output as BuiltInOutput).flush?.(ms) : output.flush?.();
+  return step === "shutdown" && traits?.shutdown ? traits.shutdown() : output.close?.();
 }
 
 /** Adds an output and those it writes to. */

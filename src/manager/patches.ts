@@ -39,7 +39,6 @@ export class LivePatches implements Patches {
         this.note("An override has ended", { list });
       });
     transactions.onCommit(() => {
-      // First, as it may turn this very log off.
       this.note("An override has begun", { list, ms });
       if (wait !== undefined) timer = idleTimer(end, wait);
       this.#overrides.set(items, end);

@@ -33,6 +33,7 @@ export class PendingWrites {
   /** `done` is called first if it succeeds. */
   add(result: PromiseLike<unknown>, write: Write, done?: () => void): void {
     this.#writes.set(write, this.underWay.begin());
+    if (write.counted) write.ledger.queue?.(1);
     Promise.resolve(result).then(
       () => {
         done?.();
@@ -68,7 +69,9 @@ export class PendingWrites {
   /** False if the write had been given up. */
   #settle(write: Write, ok: boolean): boolean {
     const ticket = this.#writes.get(write);
-    if (ticket !== undefined) this.underWay.end(ticket, ok);
+    if (ticket === undefined) return false;
+    this.underWay.end(ticket, ok);
+    if (write.counted) write.ledger.queue?.(-1);
     return this.#writes.delete(write);
   }
 }

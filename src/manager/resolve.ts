@@ -3,17 +3,18 @@
 import type { Fields } from "../contract/entry.js";
 import type { Hub } from "../contract/hub.js";
 import { type Modifier, type Output, traitsOf } from "../contract/parts.js";
-import { INFO } from "../log/levels.js";
+import { INFO, WARN } from "../log/levels.js";
+import { OWN_LOG } from "../log/note.js";
 import { put } from "../values/fields.js";
 import type { FallbackLog } from "./fallback.js";
+import type { PartIndex } from "./part-index.js";
 import {
   type AppenderPart,
   type FilterPart,
-  fieldKeys,
-  findPart,
+  findRule,
   type ModifierPart,
   type Part,
-  partsOf,
+  RANK,
   valueFor,
   type Wiring,
 } from "./wiring.js";
@@ -22,7 +23,7 @@ import {
 export interface Target {
   readonly appender: AppenderPart;
   /** The lowest severity that it takes from this log. */
-  readonly min: number;
+  min: number;
   /** Where entries go that it turns away. */
   readonly otherwise: Target | undefined;
 }
@@ -44,17 +45,21 @@ export interface ResolvedRoute {
 export interface Surroundings {
   readonly hub: Hub;
   readonly fallback: FallbackLog;
+  readonly index: PartIndex;
 }
 
 /** The severity that the on/off and level rules demand of a log, if they demand any. */
 export function gateOf(wiring: Wiring, levels: Hub["levels"], log: string): number | undefined {
-  if (valueFor(wiring, "enabled", log) === false) return Infinity;
+  const [rule, rank] = findRule(wiring, "enabled", log) ?? [];
+  // The notes of who has watched or changed what are for whoever reads the log, so no override can hide them.
+  if (log === OWN_LOG) return rule?.value === false && rank !== RANK.override ? Infinity : undefined;
+  if (rule?.value === false) return Infinity;
   return levels.get(valueFor(wiring, "level", log) as string);
 }
 
-function inheritedFields(wiring: Wiring, log: string): Fields | undefined {
+function inheritedFields(wiring: Wiring, keys: readonly string[], log: string): Fields | undefined {
   let fields: Fields | undefined;
-  for (const key of fieldKeys(wiring)) {
+  for (const key of keys) {
     const value = valueFor(wiring, `field:${key}`, log);
     if (value === undefined) continue;
     fields ??= {};
@@ -64,19 +69,34 @@ function inheritedFields(wiring: Wiring, log: string): Fields | undefined {
 }
 
 /** Whether an appender, or an output or appender that it passes entries on to, shows call sites. */
-function showsSite(wiring: Wiring, appender: Part | undefined, seen = new Set<Part>()): boolean {
+function showsSite(index: PartIndex, appender: Part | undefined, seen = new Set<Part>()): boolean {
   if (appender?.kind !== "appender" || seen.has(appender)) return false;
   seen.add(appender);
   const shows = (part: Output | Modifier): boolean => {
     const { site = false, outputs = [], appenders = [] } = traitsOf(part) ?? {};
-    return (
-      site || outputs.some(shows) || appenders.some((name) => showsSite(wiring, findPart(wiring, name), seen))
-    );
+    return site || outputs.some(shows) || appenders.some((name) => showsSite(index, index.find(name), seen));
   };
   return shows(appender.output) || appender.modifiers.some(shows);
 }
 
+/** If no appender takes warnings, patchlog's notes go to those that take the most. One for alerts is so spared them. */
+function admitNotes(targets: Target[]): void {
+  const lowest = Math.min(...targets.map(({ min }) => min));
+  for (const target of targets) if (target.min === lowest) target.min = Math.min(lowest, WARN);
+}
+
+/** The appender of this name, or what is left of an erased one. */
+export function appenderNamed(
+  wiring: Wiring,
+  index: PartIndex,
+  name: string | undefined,
+): AppenderPart | undefined {
+  const part = name === undefined ? undefined : index.find(name);
+  return part?.kind === "appender" ? part : wiring.erased.find((erased) => erased.name === name);
+}
+
 export function resolveRoute(wiring: Wiring, around: Surroundings, log: string): ResolvedRoute {
+  const index = around.index.of(wiring);
   const gate = gateOf(wiring, around.hub.levels, log);
   const reachable: Target[] = [];
   const fallback = (): Target => {
@@ -92,10 +112,7 @@ export function resolveRoute(wiring: Wiring, around: Surroundings, log: string):
     const own = around.hub.levels.get(appender.level as string);
     const min = gate === undefined ? (own ?? INFO) : Math.max(gate, own ?? gate);
     // An `otherwise` that has been erased must not hide an error, so the fallback log stands in for it.
-    const next =
-      appender.otherwise === undefined
-        ? undefined
-        : [...partsOf(wiring, "appender"), ...wiring.erased].find(({ name }) => name === appender.otherwise);
+    const next = appenderNamed(wiring, index, appender.otherwise);
     const target: Target = {
       appender,
       min: wiring.erased.includes(appender) ? Math.max(min, around.fallback.min) : min,
@@ -105,16 +122,17 @@ export function resolveRoute(wiring: Wiring, around: Surroundings, log: string):
     return target;
   };
 
-  const connected = wiring.parts.filter((part) => valueFor(wiring, `part:${part.name}`, log));
+  const connected = index.mayConnect(log).filter((part) => valueFor(wiring, `part:${part.name}`, log));
   const targets = connected.filter((part) => part.kind === "appender").map((part) => targetOf(part));
   if (targets.length === 0 && !valueFor(wiring, "claimed", log)) targets.push(fallback());
+  if (log === OWN_LOG && gate === undefined) admitNotes(reachable);
   const modifiers = connected.filter((part) => part.kind === "modifier");
   const needsSite = (): boolean =>
     modifiers.some(({ run }) => traitsOf(run)?.site) ||
-    reachable.some(({ appender }) => showsSite(wiring, appender));
+    reachable.some(({ appender }) => showsSite(index, appender));
   return {
     min: reachable.reduce((min, target) => Math.min(min, target.min), Infinity),
-    fields: inheritedFields(wiring, log),
+    fields: inheritedFields(wiring, index.fieldKeys, log),
     site: (valueFor(wiring, "site", log) as boolean | undefined) ?? needsSite(),
     filters: connected.filter((part) => part.kind === "filter"),
     modifiers,

@@ -5,6 +5,7 @@ import { cachingRoute } from "../log/cache.js";
 import { LiveRoute, type RouteHost, standInFor, writeTo } from "./dispatch.js";
 import type { Failures } from "./failures.js";
 import type { FallbackLog } from "./fallback.js";
+import { PartIndex } from "./part-index.js";
 import { gateOf, isSameRoute, type ResolvedRoute, resolveRoute } from "./resolve.js";
 import { type Tap, tappedRoute } from "./taps.js";
 import type { Transactions } from "./transactions.js";
@@ -15,6 +16,7 @@ const MAX_REMEMBERED_ROUTES = 1024;
 
 /** Gives each log its route, from the wiring that is live. */
 export class Router implements RouteHost {
+  readonly index = new PartIndex();
   takers: readonly AppenderPart[] | undefined;
   readonly #taps = new Set<Tap>();
   readonly #routes = new Map<string, LiveRoute>();

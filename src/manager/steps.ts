@@ -2,6 +2,7 @@
 
 import { describe } from "../checks/wording.js";
 import type { Entry } from "../contract/entry.js";
+import { WATCHED_ONLY } from "../contract/marks.js";
 import {
   type Filter,
   type FilterInput,
@@ -40,6 +41,9 @@ function refusePromise(result: unknown): void {
   result.then(undefined, () => {});
   throw new TypeError("it returned a promise, and must be synchronous");
 }
+
+/** The same, marked so that a rate limit inside the application's filter does not count it. */
+export const watched = <T extends FilterInput>(input: T): T => ({ ...input, [WATCHED_ONLY]: true });
 
 /** The verdict of a filter. One that fails lets the entry pass. */
 export function runFilter(

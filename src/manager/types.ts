@@ -91,6 +91,8 @@ export interface AppenderStats {
   readonly written: number;
   readonly dropped: number;
   readonly errors: number;
+  /** How many of `written` still wait for a stream, the network or an async output. Absent if none do. */
+  readonly queued?: number;
 }
 
 /** Why a setting or a connection is as it is. */

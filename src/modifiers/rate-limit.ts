@@ -1,5 +1,6 @@
 import { checkInteger, LONGEST_TIMER } from "../checks/options.js";
 import type { Entry } from "../contract/entry.js";
+import { WATCHED_ONLY } from "../contract/marks.js";
 import type { Filter, FilterInput } from "../contract/parts.js";
 import { accept } from "../log/enter.js";
 import { sharedHub } from "../log/hub.js";
@@ -77,12 +78,9 @@ export function rateLimit(entries: number, ms = 1000): Filter {
         else if (period.held > 0) reportAt(period.start + ms);
   };
 
-  const filter = (
-    { time, log, level, severity }: FilterInput,
-    write: WriteNote = writeUnrouted,
-    user = "",
-  ): boolean => {
-    if (reporting) return true;
+  const filter = (input: FilterInput, write: WriteNote = writeUnrouted, user = ""): boolean => {
+    if (reporting || WATCHED_ONLY in input) return true;
+    const { time, log, level, severity } = input;
     const periods = users.get(user) ?? new Map<string, Period>();
     users.set(user, periods);
     for (const [name, oldest] of periods) {

@@ -3,7 +3,7 @@ import { writeSync } from "node:fs";
 import { sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { threadId } from "node:worker_threads";
-import { toConsole } from "../appenders/console.js";
+import { fallbackConsole, toConsole } from "../appenders/console.js";
 import { toFile } from "../appenders/file/index.js";
 import { resolvePath } from "../appenders/file/path.js";
 import { installString, type OpenOutput } from "../config/string.js";
@@ -33,7 +33,7 @@ const openOutput: OpenOutput = ({ path, roll, format, directory }) =>
 
 export const nodePlatform = (): Platform => ({
   thread: threadId,
-  fallback: toConsole({ format: "text", stderr: Number.MIN_SAFE_INTEGER }),
+  fallback: fallbackConsole(),
   warn: (message) => void attempt(() => writeSync(2, `patchlog: ${escapeControls(message)}\n`)),
   shortenPath,
   directory: () => process.cwd(),

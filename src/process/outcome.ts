@@ -17,7 +17,7 @@ export function all(outcomes: Outcome[]): Outcome {
 
 /** Resolves to what `outcome` does, or to false once `ms` have passed. The wait keeps the process alive. */
 export function within(outcome: Outcome, ms: number): Outcome {
-  if (typeof outcome === "boolean") return outcome;
+  if (typeof outcome === "boolean" || ms === Infinity) return outcome;
   return new Promise((resolve) => {
     const timer = setTimeout(() => resolve(false), ms);
     outcome.then((ok) => {

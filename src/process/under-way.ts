@@ -1,4 +1,4 @@
-import { atExit, isExiting } from "./exit.js";
+import { atExit, idleTimer, isExiting } from "./exit.js";
 import type { Outcome } from "./outcome.js";
 
 interface Waiter {
@@ -6,7 +6,7 @@ interface Waiter {
   readonly before: number;
   left: number;
   ok: boolean;
-  resolve(ok: boolean): void;
+  finish(ok: boolean): void;
 }
 
 /** Counts work that has begun and not ended, for those who wait for what was under way when they asked. */
@@ -26,19 +26,26 @@ export class UnderWay {
     for (const waiter of this.#waiting) {
       if (ticket >= waiter.before) continue;
       waiter.ok &&= ok;
-      if (--waiter.left === 0 && this.#waiting.delete(waiter)) waiter.resolve(waiter.ok);
+      if (--waiter.left === 0) waiter.finish(waiter.ok);
     }
     if (--this.size > 0) return;
     this.#cancelExit?.();
     this.#cancelExit = undefined;
   }
 
-  /** Whether all that is under way now ends well. */
-  settled(): Outcome {
+  /** Whether all that is under way now ends well within `ms`. A wait that has timed out leaves nothing behind. */
+  settled(ms = Infinity): Outcome {
     if (this.size === 0) return true;
-    return new Promise((resolve) =>
-      this.#waiting.add({ before: this.#begun, left: this.size, ok: true, resolve }),
-    );
+    return new Promise((resolve) => {
+      const finish = (ok: boolean): void => {
+        clearTimeout(timer);
+        this.#waiting.delete(waiter);
+        resolve(ok);
+      };
+      const waiter = { before: this.#begun, left: this.size, ok: true, finish };
+      const timer = ms < Infinity ? idleTimer(() => finish(false), ms) : undefined;
+      this.#waiting.add(waiter);
+    });
   }
 
   /** Calls `giveUp` if the process ends while anything is under way. */

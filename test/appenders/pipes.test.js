@@ -86,3 +86,50 @@ test("a worker's console has colour on a terminal", async () => {
   );
   expect([stdout.includes("from the worker"), stdout.includes("\x1b[")]).toEqual([true, true]);
 });
+
+const LONG = 'JSON.stringify("r".repeat(1e6))';
+const KILLED = 'for (let n = 0; n < 50; n++) log.info("kept"); process.kill(process.pid, "SIGTERM");';
+
+test.each([
+  ["console.log", `console.log(${LONG})`, "", ""],
+  ["console.log, used before set-up too", `console.log(${LONG})`, "console.log(0);", ""],
+  [
+    "a corked write",
+    `const { stdout } = process; stdout.cork(); stdout.write(${LONG}); stdout.write(Buffer.from("\\n")); stdout.uncork()`,
+    "",
+    "",
+  ],
+  ["console.error into the same pipe", `console.error(${LONG})`, "", "2>&1"],
+])(
+  "unbuffered entries after a long %s are out when their call returns, each on its own line",
+  async (_, long, before, redirect) => {
+    const project = createProject({
+      "main.mjs": `${before} ${programWith('toConsole({ format: "json" })')} ${long}; ${KILLED}`,
+    });
+    const { stdout } = await shell(project, `"$NODE" main.mjs ${redirect} | cat`);
+    expect(
+      parseLines(stdout)
+        .slice(-51)
+        .map((line) => line.msg ?? line.length),
+    ).toEqual([1e6, ...Array(50).fill("kept")]);
+  },
+);
+
+test.each([
+  ["a buffered console", programWith(OUTPUTS[0])],
+  ["an unbuffered one that has been shut down", `${programWith("toConsole()")} await shutdown();`],
+  ["a file", programWith('toFile("app.log")')],
+])("console.log does not wait for its reader beside %s", async (_, setUp) => {
+  const { stderr } = await run(
+    `${setUp} console.log(${LONG}); say(process.stdout.writableLength > 0); process.exit();`,
+    { read: false },
+  );
+  expect(stderr).toBe("true\n");
+});
+
+test("a reader that has gone still gives process.stdout its EPIPE", async () => {
+  const project = createProject({
+    "main.mjs": `${programWith("toConsole()")} process.stdout.on("error", ({ code }) => say(code)).write(${LONG});`,
+  });
+  expect((await shell(project, '"$NODE" main.mjs | head -c 1')).stderr).toBe('"EPIPE"\n');
+});

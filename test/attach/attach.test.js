@@ -1,5 +1,14 @@
 import { once } from "node:events";
-import { chmodSync, chownSync, mkdirSync, readdirSync, statSync, symlinkSync } from "node:fs";
+import {
+  chmodSync,
+  chownSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+} from "node:fs";
 import { connect, createServer } from "node:net";
 import { text } from "node:stream/consumers";
 import fc from "fast-check";
@@ -221,6 +230,57 @@ test("set, explain and ps reach the process", async () => {
     `${process.pid}: ended 1 override.\n`,
     false,
   ]);
+});
+
+test.each([
+  ["a rule", ({ manipulateLogs }) => manipulateLogs("*").setLevel("fatal")],
+  ["the appender's own", ({ appender, out }) => appender("out", out, { level: "error" })],
+  ["an earlier override's", ({ override }) => override("fatal,-patchlog")],
+])(
+  "the notes on attaching and overriding appear under a level that is %s, but not in an appender for alerts",
+  async (_, raise) => {
+    const service = setUp();
+    const alerts = collector();
+    service.appender("alerts", alerts, { level: "fatal" }).connect("*");
+    raise(service);
+    service.override("db.*=debug")();
+    await service.tail("db.*");
+    expect([service.out.messages().slice(-3), alerts.entries]).toEqual([
+      ["An override has begun", "An override has ended", "A tail has attached"],
+      [],
+    ]);
+  },
+);
+
+test("a request whose sender has given up is not carried out", async () => {
+  const project = createProject();
+  const path = project.path("sockets/app.sock");
+  const service =
+    project.start(`import { allowAttach } from "patchlog"; ${programWith('toConsole({ format: "{msg}" })')}
+    allowAttach({ path: "${path}" }); say("ready"); setInterval(() => {}, 1000);`);
+  await service.until("ready");
+  service.child.kill("SIGSTOP");
+  const socket = connect(path);
+  await new Promise((sent) =>
+    socket.write('{"version":1,"command":"set","list":"app=debug","ms":600000}\n', sent),
+  );
+  await once(socket.destroy(), "close");
+  service.child.kill("SIGCONT");
+  const env = { PATCHLOG_ATTACH_DIR: project.path("sockets") };
+  const { stdout } = await patchlog(project, ["explain", "--pid", `${service.child.pid}`, "app"], { env })
+    .done;
+  expect([stdout.match(/level +(\w+)/)[1], service.printed.stdout]).toEqual(["info", ""]);
+});
+
+test("a socket whose folder is deleted is made again, and a tail stays attached meanwhile", async () => {
+  const { project, path, cli, tail, db } = setUp();
+  const reader = await tail("db.*=debug");
+  rmSync(project.path("sockets"), { recursive: true });
+  await until(() => existsSync(path));
+  db.debug("still watched");
+  await reader.until("still watched");
+  expect((await cli("ps").done).stdout).toContain(`${process.pid}`);
+  expect(statSync(project.path("sockets")).mode & 0o777).toBe(0o700);
 });
 
 test("a dead process's socket is cleared away, and with none left the commands say how to allow attaching", async () => {

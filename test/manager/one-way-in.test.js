@@ -56,7 +56,8 @@ test.each([
   ["asStream", `pino(P.asStream(P.getLog("old"))).info("saved");`, "OUT saved\n"],
   [
     "rateLimit's timer",
-    `P.filter("r", P.rateLimit(1, 20)).connect("app"); for (const n of "12") P.getLog("app").info(n); setTimeout(() => {}, 100);`,
+    `P.filter("r", P.rateLimit(1, 20)).connect("app"); const { now } = Date, time = now();
+     Date.now = () => time; for (const n of "12") P.getLog("app").info(n); Date.now = now; setTimeout(() => {}, 100);`,
     "OUT 1\nOUT rateLimit held back 1 entry\n",
   ],
 ])("what an output prints for an entry from %s is not captured again", async (_, code, printed) => {

@@ -1,7 +1,7 @@
-// What a tail gets of a log that reaches no appender.
+// A tail shows no more than the service would write, and changes nothing of that.
 import { createRequire } from "node:module";
 import { expect, test } from "vitest";
-import { prefix, redact } from "../../src/index.ts";
+import { prefix, rateLimit, redact } from "../../src/index.ts";
 import { ManagerOwner } from "../../src/manager/owner.ts";
 import { nodePlatform } from "../../src/platform/node.ts";
 import { collector } from "../support/manager.js";
@@ -48,3 +48,29 @@ test("another copy's rate limit does not count what only a tail gets", () => {
   log.info("for all");
   expect(out.messages()).toEqual(["for all"]);
 });
+
+test("a rate limit inside the application's own filter does not count what only a tail gets", () => {
+  const [out, limit, own] = [collector(), rateLimit(1, 60_000), rateLimit(1, 60_000)];
+  const { log, tail } = tapped(({ appender, filter }) => {
+    appender("out", out, { filter: (entry) => own(entry) }).connect("*");
+    filter("limit", (entry) => limit(entry)).connect("*");
+  });
+  log.debug("for the tail");
+  log.info("for all");
+  expect([out.messages(), tail.messages()]).toEqual([["for all"], ["for the tail", "for all"]]);
+});
+
+test.each(["*", "app.*"])(
+  "what the filter of every appender turns away, a tail does not get either, with them on %s",
+  (logs) => {
+    const asked = [];
+    const { log, tail } = tapped(({ appender }) => {
+      appender("most", collector(), { filter: ({ msg }) => asked.push(msg) && msg === "plain" }).connect(
+        logs,
+      );
+      appender("audit", collector(), { filter: ({ msg }) => msg === "audited" }).connect(logs);
+    });
+    for (const level of ["debug", "info"]) for (const msg of ["plain", "secret", "audited"]) log[level](msg);
+    expect([tail.messages(), asked.length]).toEqual([["plain", "audited", "plain", "audited"], 6]);
+  },
+);

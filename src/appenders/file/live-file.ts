@@ -4,7 +4,8 @@ import { fchmodSync, fdatasyncSync, fstatSync } from "node:fs";
 import { atExit, idleInterval } from "../../process/exit.js";
 import { attempt, codeOf } from "../../values/thrown.js";
 import type { Sink } from "../line-writer.js";
-import { descriptorNamed, watchBacklog } from "../standard-streams.js";
+import { watchBacklog } from "../node-streams.js";
+import { descriptorNamed } from "../standard-streams.js";
 import { inodeAt, OpenFile } from "./open-file.js";
 
 /** How long the path is trusted to lead to the open file. A `stat` for every write would halve the speed. */

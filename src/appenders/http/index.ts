@@ -3,10 +3,10 @@
 import { checkBoolean, checkOptions, expect, fail } from "../../checks/options.js";
 import type { OutputObject } from "../../contract/parts.js";
 import type { Format } from "../../formats/options.js";
-import { idleTimer } from "../../process/exit.js";
 import { isRecord } from "../../values/kinds.js";
 import { attempt, messageOf } from "../../values/thrown.js";
 import { type BatchOptions, batchOutput } from "../batcher.js";
+import { inTime } from "../in-time.js";
 import { type BatchBody, ndjson, otlp } from "./bodies.js";
 
 /** The options of `toHttp`. */
@@ -86,27 +86,17 @@ async function post(
   given: AbortSignal,
 ): Promise<[Response, string]> {
   const body = gzip ? await compress(text) : text;
-  given.throwIfAborted();
-  const request = new AbortController();
-  const abort = (): void => request.abort(new Error(`no answer in ${TIMEOUT_MS / 1000} s`));
-  const timer = idleTimer(abort, TIMEOUT_MS);
-  given.addEventListener("abort", abort);
+  let response: Response | undefined;
   try {
-    const response = await fetch(url, {
-      method: "POST",
-      headers,
-      body,
-      redirect: "manual",
-      signal: request.signal,
+    return await inTime(TIMEOUT_MS, given, async (signal): Promise<[Response, string]> => {
+      response = await fetch(url, { method: "POST", headers, body, redirect: "manual", signal });
+      return [response, await startOfAnswer(response)];
     });
-    // The status has told all that matters, and a retry would double the entries.
-    return [response, await startOfAnswer(response).catch(() => "")];
   } catch (error) {
+    // The status has told all that matters, and a retry would double the entries.
+    if (response) return [response, ""];
     const cause = (error as Error).cause as AggregateError | undefined;
     throw new Error(`${url.origin}: ${messageOf(cause?.errors?.[0] ?? cause ?? error)}`);
-  } finally {
-    clearTimeout(timer);
-    given.removeEventListener("abort", abort);
   }
 }
 

@@ -2,6 +2,7 @@ import { expect } from "../../checks/options.js";
 import { mark, markOf, OUTPUT } from "../../contract/marks.js";
 import { type BuiltInOutput, type OutputObject, TRAITS } from "../../contract/parts.js";
 import { memoize } from "../../formats/memo.js";
+import { UnderWay } from "../../process/under-way.js";
 import { activeContext } from "../../values/span.js";
 import { Queue } from "../queue.js";
 import { recordOf } from "./record.js";
@@ -35,27 +36,32 @@ function createOutput(provider: LoggerProviderLike): OutputObject {
   const loggerFor = memoize((log) => provider.getLogger(log));
   /** Since the latest flush began. */
   let handedOver = 0;
-  let flushing: Promise<boolean> | undefined;
+  const flushes = new UnderWay();
+  /** The ticket of the flush that is to follow the one under way. */
+  let next: number | undefined;
 
   /** One at a time: asked again meanwhile, the SDK answers at once and does nothing. */
-  const flushProvider = (): Promise<boolean> => {
-    handedOver = 0;
-    const start = async (): Promise<boolean> => {
+  const runFlushes = async (): Promise<void> => {
+    while (next !== undefined) {
+      const ticket = next;
+      next = undefined;
       try {
         await provider.forceFlush?.();
         queue.reported = undefined;
-        return true;
+        flushes.end(ticket, true);
       } catch (error) {
         queue.report(error);
-        return false;
+        flushes.end(ticket, false);
       }
-    };
-    const next = flushing ? flushing.then(start) : start();
-    flushing = next;
-    next.then(() => {
-      if (flushing === next) flushing = undefined;
-    });
-    return next;
+    }
+  };
+  const flushProvider = async (ms?: number): Promise<boolean> => {
+    const isIdle = flushes.size === 0;
+    handedOver = 0;
+    next ??= flushes.begin();
+    const flushed = flushes.settled(ms);
+    if (isIdle) runFlushes();
+    return flushed;
   };
 
   const queue = new Queue<{ log: string; record: object }>({
@@ -79,13 +85,15 @@ function createOutput(provider: LoggerProviderLike): OutputObject {
     [TRAITS]: {
       shutdown() {
         close();
-        return flushing ? flushing.then(() => provider.shutdown?.()) : provider.shutdown?.();
+        return flushes.size > 0
+          ? Promise.resolve(flushes.settled()).then(() => provider.shutdown?.())
+          : provider.shutdown?.();
       },
     },
     write: (entry, ledger) => queue.add(entry, ledger),
-    async flush() {
-      const complete = await queue.flush();
-      return (await flushProvider()) && complete;
+    async flush(ms) {
+      const complete = await queue.flush(ms);
+      return (await flushProvider(ms)) && complete;
     },
     close,
   };

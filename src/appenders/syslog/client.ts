@@ -2,6 +2,7 @@
 
 import type { Entry } from "../../contract/entry.js";
 import { idleInterval, idleTimer } from "../../process/exit.js";
+import type { Outcome } from "../../process/outcome.js";
 import { messageOf } from "../../values/thrown.js";
 import { NO_LEDGER } from "../losses.js";
 import { asText, Queue } from "../queue.js";
@@ -52,8 +53,8 @@ export class Client {
     if (!this.#link && !this.#retry) this.#connect();
   }
 
-  flush(): boolean | Promise<boolean> {
-    const flushed = this.#queue.flush();
+  flush(ms?: number): Outcome {
+    const flushed = this.#queue.flush(ms);
     if (!this.#link && !this.#queue.idle) this.#connect();
     return flushed;
   }

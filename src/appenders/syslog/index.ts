@@ -109,7 +109,7 @@ export function toSyslog(options?: SyslogOptions): OutputObject {
   const output: BuiltInOutput = {
     [TRAITS]: {},
     write: (entry, ledger) => client.write(entry, ledger),
-    flush: () => client.flush(),
+    flush: (ms) => client.flush(ms),
     close: () => client.close(),
   };
   return output;

@@ -2,7 +2,14 @@
 
 import { existsSync } from "node:fs";
 import { connect, type Socket } from "node:net";
-import { checkFolder, pidInName, removeDead, socketFolder, socketsIn } from "../../attach/folder.js";
+import {
+  checkFolder,
+  checkSystem,
+  pidInName,
+  removeDead,
+  socketFolder,
+  socketsIn,
+} from "../../attach/folder.js";
 import type { AttachAnswer, AttachRequest } from "../../attach/protocol.js";
 import { mismatch, PROTOCOL_VERSION, readLine } from "../../attach/protocol.js";
 import { describe } from "../../checks/wording.js";
@@ -20,9 +27,13 @@ export interface Reply {
 
 /** Nothing if the process is dead. */
 async function ask(path: string, request: AttachRequest): Promise<Reply | undefined> {
+  const isChange = request.command === "set" || request.command === "reset";
+  const later = isChange
+    ? " The change may still take effect when it goes on; patchlog explain --pid shows whether it has."
+    : "";
   const socket = connect(path).setTimeout(PATIENCE_MS, () =>
     socket.destroy(
-      new Error(`It has not answered for ${PATIENCE_MS / 1000} s. Its event loop may be blocked.`),
+      new Error(`It has not answered for ${PATIENCE_MS / 1000} s. Its event loop may be blocked.${later}`),
     ),
   );
   socket.write(`${JSON.stringify({ version: PROTOCOL_VERSION, ...request })}\n`);
@@ -51,6 +62,7 @@ export function parsePid(text: string | undefined): number | undefined {
 
 /** Asks every process, or the one with this pid. One that fails is reported, and the others go on. Nothing if there is none. */
 export async function askAll(pid: number | undefined, request: AttachRequest): Promise<Reply[] | undefined> {
+  checkSystem();
   const folder = socketFolder();
   if (!existsSync(folder)) return undefined;
   checkFolder(folder);

@@ -20,19 +20,22 @@ export async function ps(args: string[]): Promise<void> {
   const replies = await askAll(undefined, { command: "ps" });
   if (!replies) return complain("patchlog", `No process allows attaching. ${howToAllow()}`);
   const rows = replies.flatMap(({ answer }) => {
-    const counts = Object.entries(answer.stats ?? {}).map(([name, { written, dropped, errors }]) => [
-      name,
-      `${written}`,
-      `${dropped}`,
-      `${errors}`,
-    ]);
-    return (counts.length > 0 ? counts : [["-", "", "", ""]]).map((cells) => [
+    const counts = Object.entries(answer.stats ?? {}).map(
+      ([name, { written, queued = 0, dropped, errors }]) => [
+        name,
+        `${written}`,
+        `${dropped}`,
+        `${errors}`,
+        `${queued}`,
+      ],
+    );
+    return (counts.length > 0 ? counts : [["-", "", "", "", ""]]).map((cells) => [
       processName(answer),
       ...cells,
       answer.title ?? "",
     ]);
   });
-  print(`${table([["pid", "appender", "written", "dropped", "errors", "program"], ...rows])}\n`);
+  print(`${table([["pid", "appender", "written", "dropped", "errors", "queued", "program"], ...rows])}\n`);
 }
 
 /** `patchlog tail [--pid N] [list]` */

@@ -1,4 +1,5 @@
 import type { Entry } from "../contract/entry.js";
+import { intern } from "../values/intern.js";
 
 const MAX_KEYS = 4096;
 
@@ -9,8 +10,10 @@ export function memoize<V>(compute: (key: string) => V): (key: string) => V {
     let value = known.get(key);
     if (value === undefined) {
       if (known.size >= MAX_KEYS) known.clear();
-      value = compute(key);
-      known.set(key, value);
+      // The result may hold the key too.
+      const own = intern(key);
+      value = compute(own);
+      known.set(own, value);
     }
     return value;
   };
@@ -25,7 +28,8 @@ export function memoizeHead<V>(compute: (entry: Entry) => V): (entry: Entry) => 
     const { level, log, severity } = entry;
     if (last === undefined || log !== last.log || level !== last.level || severity !== last.severity) {
       const place = byLevel(level)(log);
-      if (place.known?.severity !== severity) place.known = { level, log, severity, value: compute(entry) };
+      if (place.known?.severity !== severity)
+        place.known = { level: intern(level), log: intern(log), severity, value: compute(entry) };
       last = place.known;
     }
     return last.value;

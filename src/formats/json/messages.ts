@@ -1,5 +1,7 @@
 // Most messages are literals that come again and again, so the frequent ones are encoded once. The cache has
 // a fixed size and needs no hash of the text, so a message that is never repeated costs next to nothing.
+
+import { intern } from "../../values/intern.js";
 import { type Bytes, type Piece, toPiece } from "../bytes/bytes.js";
 import { JSON_ESCAPES, quote, writeEscaped } from "../bytes/strings.js";
 
@@ -13,8 +15,7 @@ const pieces: Piece[] = new Array(SLOTS).fill(toPiece('"'));
 const misses = new Uint8Array(SLOTS);
 
 function takeOver(slot: number, text: string): void {
-  // As a key, the text becomes a string of its own, and no longer a slice that keeps a larger one alive.
-  texts[slot] = Object.keys({ __proto__: null, [text]: 0 })[0] as string;
+  texts[slot] = intern(text);
   pieces[slot] = toPiece(quote(text).slice(1));
   misses[slot] = 0;
 }

@@ -113,7 +113,12 @@ export const portableTypes = (toConsole: (options: ConsoleOptions) => Output): T
     toBatch(send as never, options),
   ),
   http: builtIn("appender", httpKeys(), ["url"], (options) => toHttp(options as never)),
-  redact: builtIn("modifier", { keys: list(text), patterns: list(expression), defaults: flag }, [], redact),
+  redact: builtIn(
+    "modifier",
+    { keys: list(text), patterns: list(expression), defaults: flag, except: list(text) },
+    [],
+    redact,
+  ),
   prefix: builtIn("modifier", { template: verbatim }, ["template"], ({ template }) => prefix(template)),
   truncate: builtIn("modifier", { length: integer(1) }, ["length"], ({ length }) => truncate(length)),
   traceIds: builtIn("modifier", {}, [], traceIds),

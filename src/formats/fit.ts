@@ -2,7 +2,7 @@
 // first, and knows nothing of the format, so this serves them all.
 
 import type { Entry } from "../contract/entry.js";
-import { plain } from "../log/layers.js";
+import { isInLayers, plain } from "../log/layers.js";
 import { cut, TRUNCATED } from "../values/limits.js";
 import { copyEntry } from "../values/snapshot.js";
 import type { Bytes } from "./bytes/bytes.js";
@@ -45,5 +45,7 @@ export function writeWithin(encode: Encode, entry: Entry, out: Bytes, maxBytes: 
   encode(entry, out);
   if (!out.isFull) return;
   out.length = start;
-  writeSmaller(encode, plain(entry), out, maxBytes);
+  // An entry in layers is also given up when redaction needs it plain, and may then well fit.
+  if (isInLayers(entry) && entry.censor) writeWithin(encode, plain(entry), out, maxBytes);
+  else writeSmaller(encode, plain(entry), out, maxBytes);
 }

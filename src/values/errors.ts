@@ -2,7 +2,7 @@
 
 import type { Fields } from "../contract/entry.js";
 import { addExchange } from "./client-error.js";
-import { put, read } from "./fields.js";
+import { freeKey, mapFields, put, read } from "./fields.js";
 import { classOf, hasMethod, isError, isObject } from "./kinds.js";
 import { cut } from "./limits.js";
 import { attempt, messageOf } from "./thrown.js";
@@ -17,14 +17,36 @@ const KEPT_OF_MESSAGE = 1024;
 /** A real error to copy one into, as assertions and `structuredClone` see through a mere prototype. */
 export const blankError = (): Error => Object.assign(new Error(), { stack: undefined });
 
+/** An event's target is a getter, or something to listen to. A record may have a `type` and a `target` too. */
+const isEvent = (value: object): boolean =>
+  value.constructor !== Object &&
+  "target" in value &&
+  "type" in value &&
+  (!Object.hasOwn(value, "target") || hasMethod(Object(value.target), "addEventListener"));
+
+/** The error of an event. If the application added keys to the event, a copy of the error that has them too. */
+function errorOfEvent(event: Fields): object | undefined {
+  const error = [event.error, event.reason].find(isError);
+  if (!error) return undefined;
+  const added = Object.entries(
+    mapFields(event, (key, value) =>
+      value === error ||
+      /^(type|target|isTrusted)$/.test(key) ||
+      (key === "message" && value === messageOf(error))
+        ? undefined
+        : value,
+    ),
+  );
+  if (added.length === 0) return error;
+  const fields = errorFields(error);
+  for (const [key, value] of added) put(fields, freeKey(fields, key), value);
+  return Object.setPrototypeOf(fields, Error.prototype);
+}
+
 /** `value` if it is an error, or the error of an event that carries one. Never throws. */
 export function errorIn(value: unknown): object | undefined {
   if (isError(value)) return value;
-  return attempt(() => {
-    if (!isObject(value) || value.constructor === Object || !("target" in value && "type" in value))
-      return undefined;
-    return [(value as Fields).error, (value as Fields).reason].find(isError);
-  });
+  return attempt(() => (isObject(value) && isEvent(value) ? errorOfEvent(value as Fields) : undefined));
 }
 
 /** `text`, in which a long `message` is cut to its start. */

@@ -23,13 +23,30 @@ export function put(owner: object, key: string, value: unknown, enumerable = tru
 /** A one-level copy. A throwing getter spoils its own value only. */
 export const copyFields = (source: object): Fields => mergeFields([source]);
 
+/** The own properties of `source` as `show` gives them, less those that come out undefined. */
+export function mapFields(source: object, show = (_: string, value: unknown): unknown => value): Fields {
+  const fields: Fields = {};
+  for (const key of Object.keys(source)) {
+    const shown = show(key, read(source, key));
+    if (shown !== undefined) put(fields, key, shown);
+  }
+  return fields;
+}
+
 /** The last number that `freeKey` used for an object, so that no search starts over. */
 const lastNumbers = new WeakMap<object, number>();
 
-/** A key that is new to `fields`: `key` with up to four `_` in front, or else with a number, as in `_5_key`. */
-export function freeKey(fields: object, key: string): string {
+/**
+ * The one rule for a key that is taken, by default as a property of `fields`: it gains up to four `_` in front, or
+ * else a number, as in `_5_key`.
+ */
+export function freeKey(
+  fields: object,
+  key: string,
+  isTaken = (name: string): boolean => Object.hasOwn(fields, name),
+): string {
   let free = key;
-  for (let marks = 0; Object.hasOwn(fields, free); marks++) {
+  for (let marks = 0; isTaken(free); marks++) {
     if (marks < 4) {
       free = `_${free}`;
     } else {

@@ -1,5 +1,6 @@
 // Sockets, streams, timers, processes and clients. Their properties are machinery that leads to everything
 // else in the process, other requests' secrets included, so only their class and a few facts are shown.
+// An object that merely holds one is data.
 
 import type { Fields } from "../contract/entry.js";
 import { excerpt } from "./excerpt.js";
@@ -14,9 +15,6 @@ const FACTS =
 
 const EMITTER_KEYS = ["_events", "_eventsCount", "_maxListeners"];
 
-/** How deep an emitter is searched for a connection, and through how many objects at most. */
-const [SEARCH_DEPTH, SEARCH_OBJECTS] = [3, 200];
-
 const isEmitter = (value: object): boolean => hasMethod(value, "on") && hasMethod(value, "emit");
 
 const isConnection = (value: object): boolean =>
@@ -28,7 +26,7 @@ const isStream = (value: object): boolean => "_readableState" in value || "_writ
 const OPENERS = ["connect", "request", "listen", "getConnection", "dispatch", "send", "postMessage", "kill"];
 const CLOSERS = ["end", "close", "quit", "disconnect", "destroy", "terminate", "unref", "exit"];
 
-/** What only channels, servers, threads and pools say about themselves. */
+/** What the classes of channels, servers, threads and pools have getters for. As a plain field, it is anyone's data. */
 const STATES = ["readyState", "listening", "threadId", "idleCount", "socket"];
 /** What a client's settings have, to say where it connects and as whom. */
 const ADDRESSES = "host hosts hostname port socketPath connectionString connectionConfig password".split(" ");
@@ -39,7 +37,7 @@ function opensConnections(value: object): boolean {
   if (!OPENERS.some(has) || !CLOSERS.some(has)) return false;
   const { options, opts, config } = value as Fields;
   return (
-    STATES.some((key) => key in value) ||
+    STATES.some((key) => key in value && !Object.hasOwn(value, key)) ||
     ("pid" in value && has("kill")) ||
     ("host" in value && "port" in value) ||
     "connectionString" in value ||
@@ -51,29 +49,9 @@ function opensConnections(value: object): boolean {
   );
 }
 
-function holdsConnection(value: object): boolean {
-  let level = [value];
-  for (let depth = 0; depth < SEARCH_DEPTH; depth++) {
-    // Through descriptors, so that looking runs no getter.
-    const held = (owner: object): unknown[] =>
-      owner instanceof Map || owner instanceof Set || Array.isArray(owner)
-        ? [owner.values().next().value]
-        : Object.values(Object.getOwnPropertyDescriptors(owner)).map((property) => property.value);
-    level = level
-      .flatMap(held)
-      .filter((inner): inner is object => isObject(inner) && !ArrayBuffer.isView(inner))
-      .slice(0, SEARCH_OBJECTS);
-    if (level.some(isConnection)) return true;
-  }
-  return false;
-}
-
 function isHandle(value: object): boolean {
   if (hasMethod(value, "hasRef") && hasMethod(value, "unref")) return true;
-  return (
-    isEmitter(value) &&
-    (isStream(value) || isConnection(value) || opensConnections(value) || holdsConnection(value))
-  );
+  return isEmitter(value) && (isStream(value) || isConnection(value) || opensConnections(value));
 }
 
 /** Such as `[Socket remoteAddress=::1 remotePort=5432]`, or nothing for any other object. May throw. */

@@ -2,9 +2,8 @@
 
 import type { Fields } from "../contract/entry.js";
 import { errorIn } from "./errors.js";
-import { read } from "./fields.js";
+import { isClientOptions, isPlainResponse, summariseHttp } from "./exchange.js";
 import { describeHandle, withoutListeners } from "./handles.js";
-import { isClientOptions, isPlainResponse, summariseHttp } from "./http.js";
 import { hasMethod, isObject, kindOf } from "./kinds.js";
 import { TOO_DEEP } from "./limits.js";
 import { attempt } from "./thrown.js";
@@ -16,22 +15,13 @@ const MAX_STAND_INS = 8;
 
 type Shown = Fields & { [INSPECT]?: unknown };
 
-/** A name and its value. A list that starts with one is redacted as a whole, like the Map that it spells out. */
-export function isPair(value: unknown): value is [string, unknown] {
-  try {
-    return Array.isArray(value) && value.length === 2 && typeof value[0] === "string";
-  } catch {
-    return false;
-  }
-}
-
 /** Whether an object is written as its own properties, which is the common case and quick to tell. May throw. */
 export function isPlainData(value: object): boolean {
   const { constructor: type, toJSON, headers, [INSPECT]: custom } = value as Shown;
   if (toJSON !== undefined || custom !== undefined) return false;
   return type === Object
     ? headers === undefined || !(isPlainResponse(value as Fields) || isClientOptions(value as Fields))
-    : type === Array && Array.isArray(value) && !isPair(read(value, 0));
+    : type === Array && Array.isArray(value);
 }
 
 /** Calls `util.inspect.custom` with the arguments that Node gives it. */
@@ -44,27 +34,35 @@ function applyInspect(value: Shown): unknown {
 }
 
 /** What stands for a request, a response or a handle, or nothing for any other object. May throw. */
-export const summaryOf = (value: object): Fields | string | undefined =>
-  summariseHttp(value as Fields) ?? (hasMethod(value, "toJSON") ? undefined : describeHandle(value));
+export function summaryOf(value: object): Fields | string | undefined {
+  const hasToJSON = hasMethod(value, "toJSON");
+  const summary = summariseHttp(value as Fields, hasToJSON || INSPECT in value);
+  return summary ?? (hasToJSON ? undefined : describeHandle(value));
+}
 
-/** One step of `unwrap`. Gives `value` itself if nothing stands in for it. */
-function standIn(value: object, usesToJSON: boolean): unknown {
-  const kind = kindOf(value);
+/** A Map, unless that would lose the values of a repeated name. */
+function pairsOf(source: Iterable<[string, unknown]>): object {
+  const pairs = [...source];
+  const map = new Map(pairs);
+  return map.size === pairs.length ? map : pairs;
+}
+
+/** What stands for a built-in object of this `kind`, which may be the object itself. Nothing for other kinds. */
+function builtInStandIn(value: object, kind: string): unknown {
   if (kind === "Bytes") {
     const view = value as DataView;
     return "length" in value ? value : new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
   }
-  if (kind === "Error" || kind === "Date") return value;
-  if (kind !== "Object") {
-    if (kind.endsWith("ArrayBuffer")) return new Uint8Array(value as ArrayBuffer);
-    if (["String", "Number", "Boolean", "BigInt", "Symbol"].includes(kind)) return value.valueOf();
-    if (kind === "Promise" || kind.startsWith("Weak")) return `[${kind}]`;
-    if (kind === "Headers" || kind === "FormData") return new Map(value as Map<string, unknown>);
-    if (kind === "URLSearchParams") return `${value}`;
-  }
-  const isCollection = kind === "Map" || kind === "Set" || kind === "Array";
-  const summary = isCollection ? undefined : (errorIn(value) ?? summaryOf(value));
-  if (summary) return summary;
+  if (kind.endsWith("ArrayBuffer")) return new Uint8Array(value as ArrayBuffer);
+  if (["String", "Number", "Boolean", "BigInt", "Symbol"].includes(kind)) return value.valueOf();
+  if (kind === "Promise" || kind.startsWith("Weak")) return `[${kind}]`;
+  if (kind === "Headers" || kind === "FormData") return pairsOf(value as Map<string, unknown>);
+  if (kind === "URLSearchParams") return `${value}`;
+  return kind === "Error" || kind === "Date" ? value : undefined;
+}
+
+/** What an object says that it looks like, or else the object itself. */
+function ownStandIn(value: object, usesToJSON: boolean): unknown {
   if (!hasMethod(value, "toJSON")) return applyInspect(value as Shown);
   return usesToJSON ? (value as { toJSON(): unknown }).toJSON() : value;
 }
@@ -77,8 +75,14 @@ export function unwrap(value: object): unknown {
   let shown = value;
   for (let step = 0; step < MAX_STAND_INS; step++) {
     if (isPlainData(shown)) return shown;
+    const kind = kindOf(shown);
+    const builtIn = kind === "Object" ? undefined : builtInStandIn(shown, kind);
+    const mayBeSummarised = builtIn === undefined && kind !== "Map" && kind !== "Set" && kind !== "Array";
+    const summary = mayBeSummarised && (errorIn(shown) ?? summaryOf(shown));
+    // It is final, though it may still have the shape that it was made for.
+    if (summary) return summary;
     // As in JSON, the result of one `toJSON` is not asked for its own.
-    const next = standIn(shown, step === 0);
+    const next = builtIn ?? ownStandIn(shown, step === 0);
     if (next === shown) return withoutListeners(shown);
     if (!isObject(next)) return next;
     shown = next;

@@ -176,3 +176,14 @@ test("a format function's text ends in exactly one newline", () => {
     expect(createFormatter(({ time }) => time + end)(entryOf())).toBe(`${TIME}\n`);
   expect(() => createFormatter(() => {})(entryOf())).toThrow(/returned undefined/);
 });
+
+test("json and logfmt rename a taken key by one rule, which leaves other fields their names", () => {
+  const fields = { msg: 1, _msg: 2, __msg: 3, ___msg: 4, ____msg: 5, level: 6, _level: 7 };
+  const names = ["_5_msg", "_msg", "__msg", "___msg", "____msg", "__level", "_level"];
+  expect(Object.keys(JSON.parse(createFormatter("json")(entryOf(fields)))).slice(4)).toEqual(names);
+  expect(
+    createFormatter("logfmt")(entryOf(fields))
+      .match(/\w+(?==)/g)
+      .slice(4),
+  ).toEqual(names);
+});

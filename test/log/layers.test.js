@@ -2,7 +2,7 @@ import { Writable } from "node:stream";
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
 import { asPino, createFormatter, redact, sample, toStream } from "../../src/index.ts";
-import { bareManager, collector, wiredManager } from "../support/manager.js";
+import { bareManager, collector, entryOf, wiredManager } from "../support/manager.js";
 import { seeded } from "../support/property.js";
 
 /** A built-in output, which takes entries in layers, and the lines that it wrote. */
@@ -16,9 +16,22 @@ const key = fc.constantFrom(
   ..."a b c ab acb user pin password Token msg _msg level 0 7 __proto__ toJSON rawHeaders sk_1 err status http".split(
     " ",
   ),
+  ..."name value key secrets cookie duration method url origin log".split(" "),
   "k".repeat(70),
 );
-const text = fc.constantFrom("x", "", "sk_2", "a?token=1&b", '{"password":1}', "é\n", "pg://u:p@h");
+const text = fc.constantFrom(
+  "x",
+  "",
+  "sk_2",
+  "a?token=1&b",
+  '{"password":1}',
+  "é\n",
+  "pg://u:p@h",
+  "password",
+  "pin",
+  `npm_${"a1".repeat(18)}`,
+);
+class Box {}
 const fieldsOf = (value) => fc.array(fc.tuple(key, value), { maxLength: 3 }).map(Object.fromEntries);
 const { value } = fc.letrec((tie) => ({
   value: fc.oneof(
@@ -28,6 +41,15 @@ const { value } = fc.letrec((tie) => ({
     fc.array(tie("value"), { maxLength: 3 }),
     fc.tuple(key, tie("value")).map((pair) => new Map([pair])),
     fc.tuple(text, tie("value")).map(([message, cause]) => new Error(message, { cause })),
+    fc.tuple(text, tie("value")),
+    fc.tuple(text, tie("value")).map(([name, value]) => ({ name, value })),
+    fieldsOf(tie("value")).map((object) => Object.setPrototypeOf(object, Box.prototype)),
+    fieldsOf(tie("value")).map((object) => ({
+      ...object,
+      status: 502,
+      headers: {},
+      config: { method: "get" },
+    })),
     tie("value").map((inner) => ({ toJSON: () => inner })),
     fieldsOf(tie("value")).map((object) => Object.assign(object, { self: new Set([object]) })),
   ),
@@ -37,6 +59,7 @@ const redaction = fc.constantFrom(
   undefined,
   { defaults: true },
   { keys: ["user.pin", "a.*", "b[1]", "*.c"] },
+  { except: ["Token", "a.password", "b[*]"], keys: "cookie" },
   { keys: "token", patterns: /sk_\d/ },
 );
 
@@ -82,6 +105,35 @@ test.each(["json", "pino", "ecs", "gcp"])(
     vi.restoreAllMocks();
   },
 );
+
+test.each([
+  [
+    "a key that needs the plain entry, near the limit",
+    { name: "json", maxBytes: 1024 },
+    { secrets: 2, rows: Array(200).fill({}) },
+  ],
+  ["very many small objects", "json", { password: "x", rows: Array(150_000).fill({}) }],
+  ["a list that turns out to be pairs", "json", { list: [{ toJSON: () => ["password", "x"] }] }],
+])("with %s, both paths write the whole entry", (_, format, fields) => {
+  const { appender, modifier, getLog } = bareManager();
+  const [output, lines] = linesOutput(format);
+  appender("out", output).connect("*");
+  modifier("secrets", redact()).connect("*");
+  getLog("a.b").info("hi", fields);
+  const time = Date.parse(JSON.parse(lines[0]).time);
+  expect(lines[0] === createFormatter(format)(redact()(entryOf(fields, { time })))).toBe(true);
+  expect(/Truncated|"x"/.test(lines[0])).toBe(false);
+});
+
+test("a name in one layer hides the value in another", () => {
+  const { appender, modifier, manipulateLogs, getLog } = bareManager();
+  const [output, lines] = linesOutput("json");
+  appender("out", output).connect("*");
+  modifier("secrets", redact()).connect("*");
+  manipulateLogs("*").setFields({ value: "x" });
+  for (const name of ["PORT", "API_TOKEN", "PORT"]) getLog("app").info("set", { name });
+  expect(lines.map((line) => JSON.parse(line).value)).toEqual(["x", "[Redacted]", "x"]);
+});
 
 test("objects inside inherited and bound fields stay live, and are redacted as they are then", () => {
   const { appender, modifier, manipulateLogs, getLog } = bareManager();

@@ -1,3 +1,4 @@
+import { generateKeyPairSync } from "node:crypto";
 import { inspect } from "node:util";
 import fc from "fast-check";
 import { expect, test } from "vitest";
@@ -5,6 +6,7 @@ import { asPino, createFormatter, redact } from "../../src/index.ts";
 import { entryOf, wiredManager } from "../support/manager.js";
 import { run } from "../support/project.js";
 import { seeded } from "../support/property.js";
+import { FORMS } from "./redact-lines/index.js";
 
 const KEYS = ["password", "token", "authorization", "cookie"];
 const hide = (text, options = { keys: KEYS }) => redact(options)(entryOf({}, { msg: text })).msg;
@@ -92,10 +94,78 @@ test.each([
   "%7B%22password%22%3A%22«a%5C%22b»%22%2C%22token%22%3A«12»%2C%22n%22%3A1%7D",
   "rawHeaders: [\n 'Vary',\n 'cookie',\n 'Authorization',\n '«Bearer abc»',\n 'Host', 'h' ]",
   '{"rawHeaders":["Host","h","Cookie","«a=1»"],"names":["a","token","b"]}',
-])("%j", (marked) => {
-  const hidden = hide(marked.replace(/[«»]/g, ""));
+])("%j", (marked) => expectHidden(marked));
+
+/** Checks that what stands in «» goes, that all else stays, and that a second pass changes nothing. */
+function expectHidden(marked, options) {
+  const hidden = hide(marked.replace(/[«»]/g, ""), options);
   expect(hidden).toBe(marked.replace(/«.*?»/gs, "[Redacted]"));
-  expect(hide(hidden)).toBe(hidden);
+  expect(hide(hidden, options)).toBe(hidden);
+}
+
+test.each([
+  'token: "«abc»\n    at f (a.js:1:2)\n    at "g" (a.js:3:4)',
+  "token: '«abc»\nuser: 'bob'",
+  'token: "«one\ntwo»" done',
+  "token: «[abc»\nnext ] line",
+  "token: «{»\nnext line",
+  "secrets: «{\n  a: 'b'\n}»\nnext line",
+  '{"stack":"token: \\"«abc»\\n    at f (a.js:1:2)","n":1}',
+  '{"msg":"token: \\"«abc»","n":1}',
+  '{"stack":"bad token=«abc»\\n    at f (a.js:1:2)","n":1}',
+])("a value ends with its line unless it closes: %j", (marked) => expectHidden(marked, {}));
+
+test.each([
+  "token: «a1b2c3» issued to user 12",
+  "login with password: «correct horse battery staple»",
+  "using API key: «a1b2c3» for search",
+  "paid with card number: «4000 0566 5566 5556» today",
+  'curl -H "Authorization: «Bearer abc»" https://a.example/',
+  "set password = ?, token = '«?»' where secret = $1",
+  '[{"name":"A_TOKEN","value":"«abc»"},{"value":"1","name":"PORT"}]',
+])("the usual list takes the secret, and leaves the rest: %j", (marked) => expectHidden(marked, {}));
+
+test("a named key may have spaces, and leaves placeholders alone", () =>
+  expectHidden("sent first name=«Ada» where pin = ?\npin: «one of a kind»", { keys: ["first name", "pin"] }));
+
+test.each([
+  "/a?pageToken=p2&token=«abc»",
+  "game.sessionId=5 game[sessionId]=6 sessionId=«7»",
+  '{"game":{"sessionId":5},"sessionId":"«s1»"}',
+  '{"game":{"id":5},"user":{"sessionId":"«s1»"}}',
+  `?pageToken=${FORMS.jwt()}&other=«${FORMS.jwt()}»`,
+  "using API key: k1234",
+])("except holds in text: %#", (marked) =>
+  expectHidden(marked, { except: ["pageToken", "game.sessionId", "api key"] }),
+);
+
+test.each(Object.keys(FORMS).filter((form) => !/word|hex|uuid|base64|pem/.test(form)))(
+  "a token of the form %s needs no key, and is found only by the usual list",
+  (form) => {
+    const token = FORMS[form]();
+    expectHidden(`tried «${token}», then (%22«${token}»%22)`, {});
+    expect(written({ [token]: [token] })).toEqual({ "[Redacted]": ["[Redacted]"] });
+    expect(hide(token)).toBe(token);
+  },
+);
+
+test("a real private key goes whole, however it is written or cut, and a public one stays", () => {
+  const { privateKey, publicKey } = generateKeyPairSync("ec", { namedCurve: "P-256" });
+  const locked = { type: "sec1", cipher: "aes-128-cbc", passphrase: "a" };
+  for (const options of [{ type: "pkcs8" }, locked]) {
+    const pem = privateKey.export({ format: "pem", ...options }).trim();
+    const cut = pem.slice(0, pem.lastIndexOf("\n", pem.lastIndexOf("\n") - 1) - 30);
+    for (const text of [
+      pem,
+      pem.replaceAll("\n", "\\n"),
+      pem.replaceAll("\n", " "),
+      inspect(pem).slice(1, -1),
+      cut,
+    ])
+      expectHidden(`read «${text}»\n    at f (a.js:1:2)`, {});
+    expectHidden(`token=«${pem}»\nPORT=1`, { keys: "token" });
+  }
+  expectHidden(publicKey.export({ format: "pem", type: "spki" }), {});
 });
 
 test.each([1, 2, 3])("JSON inside %i more levels of JSON stays well formed", (levels) => {
@@ -129,9 +199,18 @@ test("text that is all near misses is read to its end", () => {
     "[0]=",
     "rawHeaders:['",
     "rawHeaders:'a',",
+    "token: {\n",
+    "token: '\n",
+    "name: key value: ",
+    "a:{",
+    "eyJ-",
+    "eyJaaaaaaaa.",
+    "Bearer ",
+    "&sig=",
+    `-----BEGIN ${"PRIVATE"} KEY-----`,
   ]) {
-    const text = `@ password=x;${unit.repeat(300_000 / unit.length)}\n&token=hunter2`;
-    expect(hide(text), unit).not.toContain("hunter2");
+    const text = `@ password=x;${unit.repeat(100_000 / unit.length)}\n&token=hunter2`;
+    expect(hide(text, { except: "a.b", keys: KEYS }), unit).not.toContain("hunter2");
   }
 });
 

@@ -2,6 +2,7 @@ import { inspect } from "node:util";
 import { describe, expect, test } from "vitest";
 import { createFormatter, redact } from "../../src/index.ts";
 import { entryOf, wiredManager } from "../support/manager.js";
+import { FORMS } from "./redact-lines/index.js";
 
 describe("redact", () => {
   const json = createFormatter("json");
@@ -115,11 +116,77 @@ describe("redact", () => {
     expect(json(redact({ keys: "password" })(entryOf({ sneaky, error })))).not.toContain("hunter2");
   });
 
+  test("the usual list lets flags and null through, and a named key does not", () => {
+    const fields = { hasPassword: false, token: true, secret: null, list: [["cookie", null]] };
+    expect(redact()(entryOf(fields)).fields).toEqual(fields);
+    expect(
+      redact({ defaults: true, keys: "token, secret" })(entryOf(fields, { msg: "a token=true" })),
+    ).toMatchObject({
+      msg: "a token=[Redacted]",
+      fields: { hasPassword: false, token: "[Redacted]", secret: "[Redacted]" },
+    });
+  });
+
+  test("the working directory is no password", () => {
+    const fields = { env: { PWD: "/srv/app" }, odbc: { PWD: "hunter2" } };
+    expect(redact()(entryOf(fields)).fields).toEqual({
+      env: { PWD: "/srv/app" },
+      odbc: { PWD: "[Redacted]" },
+    });
+  });
+
+  test("a name or key that is a secret's hides the value beside it", () => {
+    const shape = (value) => ({
+      env: [
+        { name: "DB_PASSWORD", value },
+        { name: "PORT", value: 80 },
+        { name: "USE_TOKEN", value: true },
+      ],
+      setting: { value, key: "apiKey" },
+      parameter: { Name: "/prod/secret", Value: value },
+      vars: [{ name: "PIN", value }],
+    });
+    expect(redact({ defaults: true, keys: "vars.pin" })(entryOf(shape("hunter2"))).fields).toEqual(
+      shape("[Redacted]"),
+    );
+  });
+
+  test("except leaves names and paths alone, and nothing inside or beside them", () => {
+    const shape = (secret) => ({
+      NextPageToken: "p2",
+      cursorToken: FORMS.jwt().replace(/\..*/, ".e30.sig"),
+      games: [{ sessionId: 5 }],
+      sessionId: secret,
+      credentials: { user: "ada", password: secret },
+    });
+    const except = ["nextPageToken, cursorToken", "games[*].sessionId", "credentials"];
+    expect(redact({ except })(entryOf(shape("hunter2"))).fields).toEqual(shape("[Redacted]"));
+  });
+
+  test("except turns the usual list on beside keys, and a named key wins over it", () => {
+    const { fields } = redact({ keys: "token", except: "token, jwt" })(
+      entryOf({ token: "a", jwt: "b", cvv: 1 }),
+    );
+    expect(fields).toEqual({ token: "[Redacted]", jwt: "b", cvv: "[Redacted]" });
+  });
+
+  test("a configuration takes except", () => {
+    const { configure, log, out } = wiredManager();
+    configure({
+      modifiers: { secrets: { type: "redact", except: "pageToken" } },
+      rules: [{ logs: "*", connect: ["secrets"] }],
+    });
+    log.info("m", { pageToken: "p2", token: "t" });
+    expect(out.entries[0].fields).toEqual({ pageToken: "p2", token: "[Redacted]" });
+  });
+
   test.each([
     [{ keys: [] }],
     [{ keys: undefined }],
     [{ defaults: false }],
     [{ defaults: "yes" }],
+    [{ except: "token", defaults: false }],
+    [{ except: [1] }],
     [{ key: ["a"] }],
     [{ keys: [1] }],
     [{ keys: ["*token"] }],

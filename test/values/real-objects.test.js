@@ -156,6 +156,23 @@ describe.each([
     shown(error.toJSON?.() ?? error.options.toJSON());
   });
 
+  test("keeps its own status and URL, and the request's beside them", async () => {
+    const url = `${await failing()}/stock`;
+    const error = Object.assign(await post(url).catch((error) => error), { status: 503, url: "/checkout" });
+    expect(shown(error)).toMatchObject({
+      status: 503,
+      url: "/checkout",
+      request: { url },
+      response: { status: 502 },
+    });
+  });
+
+  test("shows none of the client's own options", async () => {
+    const fields = shown(await post(await failing()).catch((error) => error));
+    for (const part of [fields, fields.response])
+      expect(Object.keys(part).filter((key) => /config|options|request|timings/.test(key))).toEqual([]);
+  });
+
   test("keeps its cause when nothing answered", async () => {
     const url = `http://127.0.0.1:${await freePort()}/`;
     const error = await post(url).catch((error) => error);
@@ -196,10 +213,6 @@ test("handles and clients become their class with a few facts", async () => {
   await once(socket, "connect");
   const child = spawn(process.execPath, ["-e", `"${SECRET}"`]);
   const timer = setTimeout(() => {}, 1, SECRET);
-  class Mailer extends EventEmitter {
-    secret = SECRET;
-    pool = { idle: [socket] };
-  }
   const database = { host: "db", password: SECRET };
   const stream = createReadStream(import.meta.filename);
   const handles = [
@@ -211,7 +224,6 @@ test("handles and clients become their class with a few facts", async () => {
     new http.Agent(),
     new pg.Client(database),
     new pg.Pool(database),
-    new Mailer(),
   ];
   expect(handles.map((handle) => shown(handle, 400))).toEqual(
     [
@@ -223,7 +235,6 @@ test("handles and clients become their class with a few facts", async () => {
       "^.Agent",
       "^.Client host=db port=5432",
       "^.\\w*Pool totalCount=0",
-      "^.Mailer",
     ].map((pattern) => expect.stringMatching(pattern)),
   );
   for (const open of [socket, stream]) open.destroy();

@@ -1,6 +1,7 @@
 // The keys of JSON objects, each encoded once.
 
 import type { Censor, Layers, Verdict } from "../../log/layers.js";
+import { isValueKey } from "../../values/named.js";
 import { type Bytes, type Piece, toPiece } from "../bytes/bytes.js";
 import { quote } from "../bytes/strings.js";
 
@@ -16,6 +17,8 @@ export interface Key {
   readonly text: string;
   /** `,"key":`. Missing for a key that needs care: one that is long, or `toJSON`. */
   readonly piece: Piece | undefined;
+  /** Whether another key of the same object may name its value. */
+  readonly isValue: boolean;
   /** The key that came after this one last time. */
   next: Key | undefined;
   /** The first key inside its value last time. */
@@ -30,6 +33,7 @@ export interface Key {
 export const createKey = (text: string, piece?: Piece): Key => ({
   text,
   piece,
+  isValue: isValueKey(text),
   next: undefined,
   inner: undefined,
   censor: undefined,

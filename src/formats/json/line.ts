@@ -5,6 +5,7 @@ import type { Censor, Layers } from "../../log/layers.js";
 import { areApart, isInLayers, type LayeredEntry, plain } from "../../log/layers.js";
 import { errorFields } from "../../values/errors.js";
 import { escapeControls } from "../../values/escape.js";
+import { isValueKey } from "../../values/named.js";
 import type { Piece } from "../bytes/bytes.js";
 import { type Bytes, toPiece } from "../bytes/bytes.js";
 import { quote } from "../bytes/strings.js";
@@ -107,8 +108,10 @@ export function compileShape(shape: Shape): Encode {
     }
     writeLayer(out, head, layers, 0);
     if (isKnown || out.isFull) return;
-    // The name that a clashing key gets depends on the other layers.
-    const isFixed = Object.entries(fields).every(([key, value]) => Object(value) !== value && !own(key));
+    // The name that a clashing key gets depends on the other layers, and so may the secrecy of a `value`.
+    const isFixed = Object.entries(fields).every(
+      ([key, value]) => Object(value) !== value && !own(key) && !isValueKey(key),
+    );
     head.inherited = { fields, censor, piece: isFixed ? out.pieceFrom(start) : undefined };
   };
 

@@ -3,9 +3,11 @@
 
 import type { Fields } from "../../contract/entry.js";
 import type { Layers } from "../../log/layers.js";
+import { Copier } from "../../values/copier.js";
 import { errorFields, errorIn } from "../../values/errors.js";
-import { put } from "../../values/fields.js";
-import { isRecord } from "../../values/kinds.js";
+import { freeKey, put } from "../../values/fields.js";
+import { isError, isObject, isRecord } from "../../values/kinds.js";
+import { MAX_ENTRY_BYTES } from "../../values/limits.js";
 import { isPlainData } from "../../values/unwrap.js";
 import { type Bytes, toPiece } from "../bytes/bytes.js";
 import { quote } from "../bytes/strings.js";
@@ -19,6 +21,12 @@ import { enclose, writeJson, writeKey } from "./value.js";
 type Mover = (out: Bytes, value: unknown) => unknown;
 
 const isFields = (value: unknown): value is Fields => isRecord(value) && isPlainData(value);
+
+/** A value as a snapshot has it, so that what moves is the same whether or not the entry was copied on its way. */
+const asData = (value: unknown): unknown =>
+  isObject(value) && !isError(value) && !isPlainData(value)
+    ? new Copier(MAX_ENTRY_BYTES).value(value)
+    : value;
 
 function scalarMover({ key, write }: Move): Mover {
   const piece = toPiece(`,${quote(key)}:`);
@@ -45,7 +53,7 @@ function partsMover(field: string, { parts, under }: Moves): Mover {
     let rest: Fields | undefined;
     for (const part in source) {
       const mover = movers.get(part);
-      const left = mover ? mover(out, source[part]) : source[part];
+      const left = mover ? mover(out, asData(source[part])) : source[part];
       if (left === undefined) continue;
       rest ??= {};
       if (part === "__proto__") put(rest, part, left);
@@ -80,7 +88,7 @@ function clashTest(
     if (!isFields(value)) return true;
     for (const part in value) {
       const test = inner(part);
-      if (test !== false && test(value[part])) return true;
+      if (test !== false && test(asData(value[part]))) return true;
     }
     return false;
   };
@@ -89,13 +97,17 @@ function clashTest(
 export function ownKeysOf({ keys, moves = {}, dotted = false }: Shape): OwnKeys {
   const taken = [...keys, ...Object.values(moves).flatMap(keysOf)];
 
-  /** Makes a function that gives `key` with as many `_` in front as it takes to be new to a line. */
+  const isTaken = (name: string, layers: Layers): boolean =>
+    taken.includes(name) || layers.some((layer) => Object.prototype.propertyIsEnumerable.call(layer, name));
+
+  /** Makes a function that gives the field `key` a name that is new to a line. It is nearly always the same one. */
   const renamer = (key: string): ((layers: Layers) => Key) => {
-    if (taken.includes(`_${key}`)) return renamer(`_${key}`);
-    const name = keyFor(`_${key}`);
+    const among = (layers: Layers): Key =>
+      keyFor(freeKey({}, key, (name) => name === key || isTaken(name, layers)));
+    const usual = among([]);
     return (layers) => {
-      for (const layer of layers) if (Object.hasOwn(layer, name.text)) return renamer(name.text)(layers);
-      return name;
+      for (const layer of layers) if (Object.hasOwn(layer, usual.text)) return among(layers);
+      return usual;
     };
   };
 
@@ -110,7 +122,8 @@ export function ownKeysOf({ keys, moves = {}, dotted = false }: Shape): OwnKeys 
       let key = own;
       let rest = value;
       try {
-        if (mover) rest = mover(out, value);
+        rest = asData(value);
+        if (mover) rest = mover(out, rest);
         if (rest === undefined) return;
         if (clashes?.(rest)) key = rename(layers);
       } catch {

@@ -3,11 +3,12 @@
 import type { Fields } from "../../contract/entry.js";
 import type { Censor, Layers, Verdict } from "../../log/layers.js";
 import { Copier } from "../../values/copier.js";
-import { isMethod } from "../../values/fields.js";
+import { isMethod, read } from "../../values/fields.js";
 import { isObject, kindOf } from "../../values/kinds.js";
 import { CIRCULAR, MAX_DEPTH, MAX_ENTRY_BYTES, REDACTED, TOO_DEEP } from "../../values/limits.js";
+import { namesIn } from "../../values/named.js";
 import { objectText, scalarText } from "../../values/scalars.js";
-import { threw } from "../../values/thrown.js";
+import { attempt, threw } from "../../values/thrown.js";
 import { isPlainData, unwrap } from "../../values/unwrap.js";
 import { Bytes, toPiece } from "../bytes/bytes.js";
 import { writeQuoted } from "../bytes/strings.js";
@@ -34,6 +35,16 @@ export function enclose(out: Bytes, start: number, open = OPEN_OBJECT, close = C
   else out.array[start] = open;
   out.byte(close);
 }
+
+/** Nothing of this try is kept: a full entry is written anew, from its plain form. */
+function giveUp(out: Bytes): void {
+  out.limit = 0;
+}
+
+const mayNameSecret = (censor: Censor, holders: readonly object[]): boolean =>
+  holders
+    .flatMap(namesIn)
+    .some((name) => (typeof name === "string" ? censor.verdictOn(name) !== "keep" : isObject(name)));
 
 /** Writes each property with a comma in front. `owner` is the key of the object itself. */
 export function writeMembers(
@@ -65,6 +76,7 @@ export function writeMembers(
       else owner.inner = key;
     }
     previous = key;
+    if (censor && key.isValue && mayNameSecret(censor, layers ?? [object])) giveUp(out);
     const writeField = own !== undefined && fieldWriterOf(key, own);
     if (writeField && !censor && value !== undefined) {
       writeField(out, value, layers as Layers);
@@ -102,17 +114,29 @@ function writeUnusualMember(
   out.censor = censor;
 }
 
+/** Whether the key at `step` hides text and numbers. */
 function isHidden(out: Bytes, censor: Censor, verdict: Verdict, step: string | number): boolean {
   if (verdict === "ask-path") return censor.hidesPath([...out.trail, step]);
-  // Nothing of this try is kept: a full entry is written anew, from its plain form.
-  if (verdict === "unusual") out.limit = 0;
+  if (verdict === "unusual") giveUp(out);
   return verdict !== "keep";
 }
 
-const censoredCopy = (out: Bytes, censor: Censor, key: Key, value: unknown): unknown =>
-  isHidden(out, censor, verdictOn(key, censor), key.text)
-    ? REDACTED
-    : censor.copy(value, [...out.trail, key.text], out.ancestors);
+function censoredCopy(out: Bytes, censor: Censor, key: Key, value: unknown): unknown {
+  if (verdictOn(key, censor) === "unusual") giveUp(out);
+  return censor.copy(value, [...out.trail, key.text], out.ancestors);
+}
+
+/** Writes the value under a key that hides. A flag may get through, and an object may stand for one. */
+function writeHidden(out: Bytes, censor: Censor, step: string | number, value: unknown): void {
+  const mayPass = typeof value === "boolean" || typeof value === "object";
+  const shown = mayPass ? censor.copy(value, [...out.trail, step], out.ancestors) : REDACTED;
+  writeJson(out, isObject(shown) ? REDACTED : shown);
+}
+
+/** How much of text is hidden may depend on the path to it. */
+function writeOnPath(out: Bytes, censor: Censor, step: string | number, text: string): void {
+  writeJson(out, censor.text(text) === text ? text : censor.copy(text, [...out.trail, step], out.ancestors));
+}
 
 /** Writes the value at one `step`, a key or a position, without its secrets. */
 function writeCensored(
@@ -124,10 +148,11 @@ function writeCensored(
   owner: Key,
 ): void {
   if (verdict !== "keep" && value !== undefined && isHidden(out, censor, verdict, step)) {
-    writeQuoted(out, REDACTED);
+    writeHidden(out, censor, step, value);
   } else if (typeof value === "string") {
-    if (value.length > MAX_ENTRY_BYTES) out.limit = 0;
-    else writeQuoted(out, censor.text(value));
+    if (value.length > MAX_ENTRY_BYTES) giveUp(out);
+    else if (verdict === "keep") writeQuoted(out, censor.text(value));
+    else writeOnPath(out, censor, step, value);
   } else if (isObject(value)) {
     out.trail.push(step);
     try {
@@ -185,6 +210,15 @@ function writeByKind(out: Bytes, value: object, owner: Key): void {
   else writeProperties(out, kind === "Error" ? out.errorFields(value) : value, owner);
 }
 
+/** Whether a list may turn out to start with a name and its value, once its first item is unwrapped. */
+function mayHoldPairs(value: object): boolean {
+  const first = Array.isArray(value) ? read(value, 0) : undefined;
+  return (
+    isObject(first) &&
+    (attempt(() => (Array.isArray(first) ? first.length === 2 : !isPlainData(first))) ?? false)
+  );
+}
+
 function writeObject(out: Bytes, value: object, owner: Key): void {
   const { ancestors, censor, length } = out;
   if (ancestors.length >= MAX_DEPTH || ancestors.includes(value)) {
@@ -193,12 +227,13 @@ function writeObject(out: Bytes, value: object, owner: Key): void {
   }
   ancestors.push(value);
   try {
-    if (isPlainData(value)) {
+    if (isPlainData(value) && !(censor && mayHoldPairs(value))) {
       if (Array.isArray(value)) writeList(out, value, owner);
       else writeProperties(out, value, owner);
     } else {
       // Only plain data is redacted as it is written.
-      const shown = censor ? censor.copy(value, out.trail, ancestors.slice(0, -1)) : unwrap(value);
+      const source = censor ? censor.copy(value, out.trail, ancestors.slice(0, -1)) : value;
+      const shown = isObject(source) ? unwrap(source) : source;
       out.censor = undefined;
       if (isObject(shown)) writeByKind(out, shown, owner);
       else writeJson(out, shown);

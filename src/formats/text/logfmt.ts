@@ -2,7 +2,7 @@
 
 import type { Fields } from "../../contract/entry.js";
 import { errorFields } from "../../values/errors.js";
-import { isMethod, read } from "../../values/fields.js";
+import { freeKey, isMethod, read } from "../../values/fields.js";
 import { isObject, kindOf } from "../../values/kinds.js";
 import { cut } from "../../values/limits.js";
 import { objectText } from "../../values/scalars.js";
@@ -37,21 +37,26 @@ function writePair(out: Bytes, key: string, value: unknown): void {
   writeInline(out, isObject(value) ? (objectText(value, kindOf(value)) ?? jsonOf(value)) : value);
 }
 
-/** `used` holds the keys so far. One that would come twice gains `_` in front. */
-function writeFields(out: Bytes, fields: Fields, prefix: string, used: Set<string>): void {
+/** Makes a function that gives each key of one line its name. A renamed key leaves the other `fields` theirs. */
+function namer(taken: string[], fields: Fields): (key: string) => string {
+  const used = new Set(taken);
+  const isTaken = (name: string): boolean => used.has(name) || Object.hasOwn(fields, name);
+  return (key) => {
+    const name = used.has(key) ? freeKey(used, key, isTaken) : key;
+    used.add(name);
+    return name;
+  };
+}
+
+function writeFields(out: Bytes, fields: Fields, prefix: string, nameOf: (key: string) => string): void {
   for (const name of Object.keys(fields)) {
     const value = read(fields, name);
     if (out.isFull) return;
     if (value === undefined || isMethod(name, value)) continue;
-    let key = prefix + logfmtKey(name);
+    const key = prefix + logfmtKey(name);
     const members = membersOf(value);
-    if (members) {
-      writeFields(out, members, `${key}.`, used);
-      continue;
-    }
-    while (used.has(key)) key = `_${key}`;
-    used.add(key);
-    writePair(out, key, value);
+    if (members) writeFields(out, members, `${key}.`, nameOf);
+    else writePair(out, nameOf(key), value);
   }
 }
 
@@ -73,7 +78,7 @@ export function compileLogfmt(names: OwnNames): Encode {
     if (keys.msg !== null) writePair(out, keys.msg, msg);
     if (keys.site !== null && site) writePair(out, keys.site, `${site.file}:${site.line}:${site.column}`);
     if (keys.thread !== null && thread) writePair(out, keys.thread, thread);
-    writeFields(out, fields, "", new Set(taken));
+    writeFields(out, fields, "", namer(taken, fields));
     if (out.length > start) out.array.copyWithin(start, start + 1, out.length--);
     out.byte(0x0a);
   };

@@ -8,8 +8,10 @@ import { Redactor } from "./redactor.js";
 
 /** The options of `redact`. */
 export interface RedactOptions {
-  /** Also hides the usual secrets, such as passwords, tokens and API keys. On if there is no other option. */
+  /** Also hides the usual secrets, such as passwords, tokens and API keys. On with `except`, or if there is no other option. */
   defaults?: boolean | undefined;
+  /** Names or paths, as in `keys`, that the usual list leaves alone. */
+  except?: string | readonly string[] | undefined;
   /** Keys whose values are replaced, in any letter case and at any depth: names, or paths such as `user.*.pin`. */
   keys?: string | readonly string[] | undefined;
   /** What is replaced in the message, in strings and in stacks. A string is a source, or `/source/flags`. */
@@ -38,10 +40,16 @@ function toGlobal(pattern: RegExp | string): RegExp {
  * stay as they are.
  */
 export function redact(options?: RedactOptions): Modifier {
-  const given = checkOptions("redact()", options, ["keys", "patterns", "defaults"]);
-  const { keys = [], patterns = [], defaults = Object.keys(given).length === 0 } = given;
-  const names = [keys].flat();
-  const secret = new SecretKeys(names, checkBoolean("The defaults of redact()", defaults));
+  const given = checkOptions("redact()", options, ["keys", "patterns", "defaults", "except"]);
+  const { keys = [], patterns = [], except = [] } = given;
+  const { defaults = given.except !== undefined || Object.keys(given).every((key) => key === "except") } =
+    given;
+  const [names, exceptions] = [[keys].flat(), [except].flat()];
+  const secret = new SecretKeys(names, checkBoolean("The defaults of redact()", defaults), exceptions);
+  if (!defaults && exceptions.length > 0)
+    fail(
+      "The except of redact() narrows the usual list, which defaults: false turns off. Leave out one of them.",
+    );
   const expressions = [patterns].flat().map(toGlobal);
   if (!defaults && names.length + expressions.length === 0)
     fail("redact() would hide nothing. Give it keys or patterns, or no options for the usual secrets.");

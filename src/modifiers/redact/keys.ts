@@ -1,81 +1,51 @@
-// Which keys `redact` hides: by name, by the path that leads to them, and inside text.
+// Which keys `redact` hides: those that the user named, and the usual ones less the user's exceptions.
 
-import { expect, fail } from "../../checks/options.js";
-import { describe } from "../../checks/wording.js";
 import { memoize } from "../../formats/memo.js";
+import type { Trail } from "../../values/fields.js";
+import { KeyList } from "./key-list.js";
+import type { Secrecy } from "./usual.js";
+import { LAST_WORDS, SECRET_STEMS, secrecyOf } from "./usual.js";
 
-/** Upper case first, so that "ß" meets "SS" and a final "ς" meets "σ". */
-const fold = (key: string): string => key.toUpperCase().toLowerCase();
+/** What a key says of its value. One that the user `named` hides any value. */
+export type Standing = "named" | "excepted" | Secrecy | "ordinary";
 
-/** The steps of `a.b`, `a[*].b` or `a["b.c"]`. */
-function stepsOf(key: string): string[] {
-  const steps = Array.from(key.matchAll(/\[(["'])(.*?)\1\]|[^.[\]]+/g), (found) => found[2] ?? found[0]);
-  if (steps.some((step) => step !== "*" && step.includes("*")))
-    fail(
-      `The key ${describe(key)} of redact() has a * inside a name. It stands for a whole name, as in "user.*".`,
-    );
-  return steps;
+/** Whether a key of this standing hides a value. */
+export function hidesValue(standing: Standing, value: unknown): boolean {
+  if (standing === "ordinary" || standing === "excepted" || value === undefined) return false;
+  if (standing === "named") return true;
+  if (value === null || typeof value === "boolean") return false;
+  if (standing === "doubtful") return !(typeof value === "number" && value < 1000);
+  return !(standing === "place" && typeof value === "string" && /^(?:\.{0,2}\/|[A-Z]:\\)/.test(value));
 }
-
-/** How the names of the usual secrets end, once all but their letters and digits is taken out. */
-const USUAL =
-  /(?:(?:password|passwd|pwd|passphrase)(?:confirm|confirmation|repeat|again|hash|\d{1,2})?|secret|token|jwt|(?:api|access|account|secret|private|signing|encryption)key|secretkeybase|authorization|cookies?|credentials?|sessionid|cardnumber|cvv|cvc)$|^auth$/;
-
-/** Names that as often hold a count or a flag: plurals, and `pass` as a word of its own, unlike in `bypass`. */
-const DOUBTFUL_PLURAL =
-  /(?:passwords|secrets|(?:api|access|secret|private|signing|encryption)[_ -]?keys|(?:access|refresh|api|auth)[_ -]?tokens)$/i;
-const PASS = /(?:^|[^a-zA-Z])(?:pass|PASS)$|Pass$/;
-
-/** Each of those names has one of these in it. */
-const USUAL_STEMS = "pass|pwd|secret|token|jwt|key|auth|cookie|credential|session|card|cv[vc]";
 
 /** An expression that matches at least `name`, in any letter case. */
 const toSource = (name: string): string => name.replace(/[^\w-]/g, "[^]");
 
 export class SecretKeys {
-  /** Whether a key is secret wherever it stands. */
-  readonly isName: (key: string) => boolean;
-  /** Whether a key is secret unless its value is a flag or a count. */
-  readonly isDoubtful: (key: string) => boolean;
-  /** Whether a path ends in a position, or in a star that may be one. */
-  readonly hidesItems: boolean;
+  readonly named: KeyList;
+  readonly excepted: KeyList;
+  readonly hasUsual: boolean;
+  /** The standing of a key wherever it is. A path may give it another. */
+  readonly ofName: (key: string) => Standing;
   readonly #mention: RegExp;
-  readonly #paths: string[][];
-  /** The same paths without their stars and positions. */
-  readonly #namedPaths: string[][];
+  readonly #lastWord: RegExp;
 
-  constructor(keys: readonly unknown[], defaults: boolean) {
-    const names = keys.flatMap((key) => {
-      expect(typeof key === "string" && key.trim(), "Each key of redact()", "a field name", key);
-      // A key that was meant as it stands must not be missed either.
-      return [key, ...key.split(",").flatMap((name) => name.trim() || [])];
-    });
-    const folded = new Set(names.flatMap((key) => [fold(key), fold(key.normalize())]));
-    this.#paths = [...folded]
-      .filter((key) => /[.[*]/.test(key) && !key.includes(","))
-      .map(stepsOf)
-      .filter((steps) => steps.length > 0);
-    this.#namedPaths = this.#paths.map((steps) => steps.filter((step) => !/^(\*|\d+)$/.test(step)));
-    this.hidesItems = this.#paths.some((steps) => /^(\*|\d+)$/.test(steps.at(-1) as string));
-    const words = [...folded, ...this.#namedPaths.flatMap((steps) => steps.at(-1) ?? [])].map(toSource);
-    this.#mention = new RegExp([...words, ...(defaults ? [USUAL_STEMS] : [])].join("|") || "(?!)", "i");
-    const isName = (key: string): boolean =>
-      folded.has(fold(key)) ||
-      (defaults &&
-        USUAL.test(
-          key
-            .slice(-64)
-            .toLowerCase()
-            .replace(/[^a-z\d]/g, ""),
-        ));
-    const remembered = memoize(isName);
-    this.isName = (key) => (key.length > 64 ? isName(key) : remembered(key));
-    this.isDoubtful = (key) =>
-      defaults && /s$/i.test(key) && (PASS.test(key) || DOUBTFUL_PLURAL.test(key)) && !this.isName(key);
-  }
-
-  mayEndPath(key: string): boolean {
-    return this.#paths.some((steps) => steps.at(-1) === "*" || steps.at(-1) === fold(key));
+  constructor(keys: readonly unknown[], defaults: boolean, except: readonly unknown[] = []) {
+    this.named = new KeyList("Each key of redact()", keys);
+    this.excepted = new KeyList("Each exception of redact()", except);
+    this.hasUsual = defaults;
+    const words = [...this.named.words.map(toSource), ...(defaults ? [SECRET_STEMS] : [])];
+    this.#mention = new RegExp(words.join("|") || "(?!)", "i");
+    const lastWords = [...this.named.words, ...this.excepted.words].flatMap((name) =>
+      name.split(" ").slice(1),
+    );
+    this.#lastWord = new RegExp(`^(?:${[...lastWords.map(toSource), LAST_WORDS].join("|")})$`, "i");
+    const ofName = (key: string): Standing => {
+      if (this.named.hasName(key)) return "named";
+      return this.excepted.hasName(key) ? "excepted" : (defaults && secrecyOf(key)) || "ordinary";
+    };
+    const remembered = memoize(ofName);
+    this.ofName = (key) => (key.length > 64 ? ofName(key) : remembered(key));
   }
 
   /** False if `text` surely has none of the keys, which is quick to tell. */
@@ -83,33 +53,27 @@ export class SecretKeys {
     return this.#mention.test(text);
   }
 
-  /** Whether the value at the end of `trail`, the keys and positions that lead to it, is secret. */
-  hides(trail: readonly (string | number)[]): boolean {
-    const last = trail.at(-1);
-    if (typeof last === "string" && this.isName(last)) return true;
-    return this.#paths.some((steps) => {
-      const start = trail.length - steps.length;
-      return (
-        start >= 0 && steps.every((step, index) => step === "*" || step === fold(`${trail[start + index]}`))
-      );
-    });
+  /** False if no name of several words ends in `word`. */
+  mayEndName(word: string): boolean {
+    return this.#lastWord.test(word);
   }
 
-  /**
-   * Makes the test for the keys of one text, in their order. Text is not parsed, so the last key of a path
-   * counts once the path's other keys have come before it.
-   */
-  inText(): (key: string) => boolean {
-    const isName = (key: string): boolean =>
-      this.isName(key) || this.isName(key.slice(key.lastIndexOf(".") + 1));
-    if (this.#paths.length === 0) return isName;
-    const seen = new Set<string>();
-    return (key) => {
-      const steps = fold(key).split(".");
-      for (const step of steps) seen.add(step);
-      const ends = (path: string[]): boolean =>
-        path.at(-1) === steps.at(-1) && path.every((step) => seen.has(step));
-      return isName(key) || this.#namedPaths.some(ends);
-    };
+  /** The standing of the last of the keys and positions that lead to a value. */
+  at(trail: Trail): Standing {
+    const last = trail.at(-1);
+    const standing = typeof last === "string" ? this.ofName(last) : "ordinary";
+    if (standing === "named" || this.named.hasPath(trail)) return "named";
+    return this.excepted.hasPath(trail) ? "excepted" : standing;
+  }
+
+  /** The standing of a key in text, where `db.password` is also a path. `outer` are the keys that it is inside. */
+  inText(key: string, outer: Trail = []): Standing {
+    const standing = this.ofName(key);
+    if (standing === "named" || standing === "excepted") return standing;
+    const dot = key.lastIndexOf(".");
+    const last = dot < 0 ? standing : this.ofName(key.slice(dot + 1));
+    if (last !== "named" && this.excepted.hasPaths && this.excepted.hasPath([...outer, ...key.split(".")]))
+      return "excepted";
+    return last === "ordinary" ? standing : last;
   }
 }

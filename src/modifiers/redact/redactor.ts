@@ -5,12 +5,20 @@ import type { Trail } from "../../values/fields.js";
 import { freeKey, put } from "../../values/fields.js";
 import { isObject, kindOf } from "../../values/kinds.js";
 import { MAX_ENTRY_BYTES, REDACTED } from "../../values/limits.js";
-import { snapshot } from "../../values/snapshot.js";
+import { isPair, isValueKey, namesIn } from "../../values/named.js";
+import { copyEntry } from "../../values/snapshot.js";
 import { messageOf } from "../../values/thrown.js";
-import { isPair } from "../../values/unwrap.js";
 import { hideUrlPasswords } from "../../values/url-password.js";
+import { hideForms } from "./forms.js";
 import type { SecretKeys } from "./keys.js";
-import { hasSeparator, hideValues } from "./text.js";
+import { hidesValue } from "./keys.js";
+import { hasSeparator, hideValues, isExceptedAt } from "./text/index.js";
+
+/**
+ * A copy overrates small objects up to four times. With this room it cuts nothing that a line would hold, and so
+ * gives what redacting on the way does. The format cuts what is then too large.
+ */
+const ROOM = 4 * MAX_ENTRY_BYTES;
 
 /** Members that redaction makes equal are told apart, so that none vanishes. */
 const distinct = (members: { has(member: unknown): boolean; size: number }, member: unknown): unknown =>
@@ -20,43 +28,51 @@ const distinct = (members: { has(member: unknown): boolean; size: number }, memb
 const isRawList = (key: string | number): key is "rawHeaders" | "rawTrailers" =>
   key === "rawHeaders" || key === "rawTrailers";
 
-const isFlagOrCount = (value: unknown): boolean =>
-  value === null || typeof value === "boolean" || (typeof value === "number" && value < 1000);
-
 /** Replaces secrets in text and in copies of values. */
 export class Redactor implements Censor {
   readonly itemVerdict: Verdict;
   readonly #secret: SecretKeys;
   readonly #patterns: readonly RegExp[];
   readonly #hidesPasswords: boolean;
+  readonly #isExcepted = (text: string, start: number): boolean => isExceptedAt(text, start, this.#secret);
 
   constructor(secret: SecretKeys, patterns: readonly RegExp[]) {
-    this.itemVerdict = secret.hidesItems ? "ask-path" : "keep";
+    this.itemVerdict = secret.named.hasItems || secret.excepted.hasItems ? "ask-path" : "keep";
     this.#secret = secret;
     this.#patterns = patterns;
-    this.#hidesPasswords = secret.isName("password");
+    this.#hidesPasswords = secret.hasUsual || secret.named.hasName("password");
   }
 
   /** A copy of an entry without its secrets. */
   entry(entry: Entry): Entry {
-    const copy = snapshot(entry);
+    const copy = copyEntry(entry, { room: ROOM });
     return { ...copy, msg: this.text(copy.msg), fields: this.#scrub(copy.fields, []) as Fields };
   }
 
   verdictOn(key: string): Verdict {
-    if (isRawList(key) || this.#secret.isDoubtful(key) || this.#inKey(key) !== key) return "unusual";
-    return this.#secret.isName(key) ? "hide" : this.#secret.mayEndPath(key) ? "ask-path" : "keep";
+    const { named, excepted, ofName } = this.#secret;
+    const standing = ofName(key);
+    if (isRawList(key) || standing === "doubtful" || standing === "place" || this.#inKey(key) !== key)
+      return "unusual";
+    if (standing === "named") return "hide";
+    if (standing === "excepted" || excepted.mayEndPath(key)) return "ask-path";
+    return standing === "usual" ? "hide" : named.mayEndPath(key) ? "ask-path" : "keep";
   }
 
   hidesPath(trail: Trail): boolean {
-    return this.#secret.hides(trail);
+    return hidesValue(this.#secret.at(trail), "");
   }
 
   copy(value: unknown, trail: Trail, ancestors: readonly object[]): unknown {
-    return this.#scrub(new Copier(MAX_ENTRY_BYTES, Infinity, ancestors).value(value), [...trail]);
+    return this.#at([...trail], new Copier(ROOM, Infinity, ancestors).value(value));
   }
 
   text(text: string): string {
+    return this.#byKeys(this.#secret.hasUsual ? hideForms(text, this.#isExcepted) : text);
+  }
+
+  /** All that is done to text but for the known forms. */
+  #byKeys(text: string): string {
     let rest = text;
     if (hasSeparator(rest)) {
       if (this.#hidesPasswords) rest = hideUrlPasswords(rest);
@@ -67,7 +83,8 @@ export class Redactor implements Censor {
 
   /** A key may be a URL or a query. One such as `token:count` is only a name. */
   #inKey(key: string): string {
-    return /[=@%]/.test(key) ? this.text(key) : this.#byPatterns(key);
+    if (/[=@%]/.test(key)) return this.text(key);
+    return this.#byPatterns(this.#secret.hasUsual ? hideForms(key, this.#isExcepted) : key);
   }
 
   #byPatterns(text: string): string {
@@ -76,23 +93,34 @@ export class Redactor implements Censor {
     return rest;
   }
 
+  /** What is left of the value at the end of `trail`. */
+  #at(trail: Trail, value: unknown): unknown {
+    const standing = this.#secret.at(trail);
+    if (hidesValue(standing, value)) return REDACTED;
+    if (standing === "excepted" && typeof value === "string") return this.#byKeys(value);
+    const key = trail.at(-1) ?? "";
+    return isRawList(key) && Array.isArray(value)
+      ? this.#scrubRaw(key.slice("raw".length), value, trail)
+      : this.#scrub(value, trail);
+  }
+
   /** What is left of the value under `key`. `trail` leads to the object that has the key. */
   #under(key: string | number, value: unknown, trail: Trail): unknown {
-    if (value === undefined) return value;
-    if (typeof key === "string" && this.#secret.isDoubtful(key) && !isFlagOrCount(value)) return REDACTED;
     trail.push(key);
-    const isRaw = isRawList(key) && Array.isArray(value);
-    let result: unknown = REDACTED;
-    if (!this.#secret.hides(trail))
-      result = isRaw ? this.#scrubRaw(key.slice("raw".length), value, trail) : this.#scrub(value, trail);
+    const result = this.#at(trail, value);
     trail.pop();
     return result;
+  }
+
+  /** Whether a `name` that stands beside a value hides it, as it would as a key at the end of `trail`. */
+  #hidesBeside(name: unknown, value: unknown, trail: Trail): boolean {
+    return typeof name === "string" && hidesValue(this.#secret.at([...trail, name]), value);
   }
 
   /** What hides `headers.cookie` hides its twin in `rawHeaders`. */
   #scrubRaw(twin: string, items: unknown[], trail: Trail): unknown[] {
     return items.map((item, index) =>
-      index % 2 && this.#secret.hides([...trail.slice(0, -1), twin, messageOf(items[index - 1])])
+      index % 2 && this.#hidesBeside(messageOf(items[index - 1]), item, [...trail.slice(0, -1), twin])
         ? REDACTED
         : this.#under(index, item, trail),
     );
@@ -103,12 +131,28 @@ export class Redactor implements Censor {
     const hasPairs = isPair(list[0]);
     return list.map((item, index) => {
       const shown = this.#under(index, item, trail);
-      if (!hasPairs || !isPair(item) || !isPair(shown)) return shown;
-      const [name, value] = item;
-      const isSecret =
-        this.#secret.hides([...trail, name]) || (this.#secret.isDoubtful(name) && !isFlagOrCount(value));
-      return isSecret ? [shown[0], REDACTED] : shown;
+      const isSecret = hasPairs && isPair(item) && this.#hidesBeside(item[0], item[1], trail);
+      return isSecret && isPair(shown) ? [shown[0], REDACTED] : shown;
     });
+  }
+
+  #scrubObject(object: Fields, trail: Trail, isError: boolean): Fields {
+    const keys = Object.getOwnPropertyNames(object);
+    // Read before any is changed. In a list, `{ name, value }` stands for a key of that list.
+    const names = keys.some(isValueKey) ? namesIn(object) : [];
+    const holder = names.length > 0 && typeof trail.at(-1) === "number" ? trail.slice(0, -1) : trail;
+    for (const [index, key] of keys.entries()) {
+      const isSecret = isValueKey(key) && names.some((name) => this.#hidesBeside(name, object[key], holder));
+      const item = isSecret ? REDACTED : this.#under(key, object[key], trail);
+      const name = isError ? key : this.#inKey(key);
+      if (name === key) {
+        object[key] = item;
+      } else {
+        delete object[key];
+        put(object, freeKey(object, Object.hasOwn(object, name) ? `${name} ${index + 1}` : name), item);
+      }
+    }
+    return object;
   }
 
   /** Changes a value of a snapshot, in place if it can. */
@@ -130,17 +174,8 @@ export class Redactor implements Censor {
       }
       return map;
     }
-    if (kind !== "Object" && kind !== "Error") return value;
-    for (const [index, key] of Object.getOwnPropertyNames(value).entries()) {
-      const item = this.#under(key, (value as Fields)[key], trail);
-      const name = kind === "Object" ? this.#inKey(key) : key;
-      if (name === key) {
-        (value as Fields)[key] = item;
-      } else {
-        delete (value as Fields)[key];
-        put(value, freeKey(value, Object.hasOwn(value, name) ? `${name} ${index + 1}` : name), item);
-      }
-    }
-    return value;
+    return kind === "Object" || kind === "Error"
+      ? this.#scrubObject(value as Fields, trail, kind === "Error")
+      : value;
   }
 }

@@ -29,28 +29,45 @@ const firstText = (record: Fields, keys: readonly string[]): string | undefined 
 
 const timeKeyOf = (record: Fields): string => ("time" in record ? "time" : "timestamp");
 
+/** Removes the value at `key`, and gives it. Other loggers write a `dotted` key as nested objects, which are not changed. */
+function take(holder: Fields, key: string, dotted: boolean): unknown {
+  if (Object.hasOwn(holder, key)) {
+    const value = holder[key];
+    delete holder[key];
+    return value;
+  }
+  const dot = dotted ? key.indexOf(".") : -1;
+  const head = key.slice(0, dot);
+  if (dot < 0 || !isRecord(holder[head])) return undefined;
+  const inner = { ...holder[head] };
+  const value = take(inner, key.slice(dot + 1), true);
+  if (value === undefined) return undefined;
+  if (Object.keys(inner).length > 0) holder[head] = inner;
+  else delete holder[head];
+  return value;
+}
+
 /** Takes the parts that a shape moved out of `holder`, and gives them under their own names. */
-function takeBack(holder: Fields, moves: Readonly<Record<string, Move>>): Fields {
+function takeBack(holder: Fields, moves: Readonly<Record<string, Move>>, dotted = false): Fields {
   const parts: Fields = {};
   for (const [part, { key, read }] of Object.entries(moves)) {
-    if (!Object.hasOwn(holder, key)) continue;
-    parts[part] = read ? read(holder[key]) : holder[key];
-    delete holder[key];
+    const value = take(holder, key, dotted);
+    if (value !== undefined) parts[part] = read ? read(value) : value;
   }
   return parts;
 }
 
-function undoMoves(fields: Fields, { moves = {}, constants }: PlatformShape): void {
+function undoMoves(fields: Fields, { moves = {}, constants, dotted }: PlatformShape): void {
   for (const key of Object.keys(constants)) delete fields[key];
   for (const [field, move] of Object.entries(moves)) {
     const rest = fields[field];
     if ("key" in move) {
-      if (rest === undefined) Object.assign(fields, takeBack(fields, { [field]: move }));
+      if (rest === undefined) Object.assign(fields, takeBack(fields, { [field]: move }, dotted));
     } else if (rest === undefined || isRecord(rest)) {
       const holder = move.under ? fields[move.under] : fields;
       if (!isRecord(holder)) continue;
       const left = move.under ? { ...holder } : holder;
-      const parts = takeBack(left, move.parts);
+      const parts = takeBack(left, move.parts, dotted);
       if (move.under && Object.keys(left).length > 0) fields[move.under] = left;
       else if (move.under) delete fields[move.under];
       if (Object.keys(parts).length > 0) fields[field] = { ...parts, ...rest };

@@ -1,6 +1,7 @@
 import { Writable } from "node:stream";
 import { describe, expect, test } from "vitest";
 import winston from "winston";
+import { parseWhere } from "../../src/cli/view/where.ts";
 import { createFormatter } from "../../src/index.ts";
 import { EntryReader } from "../../src/reading/reader.ts";
 import { CLI, patchlog } from "../support/cli.js";
@@ -301,5 +302,35 @@ describe("long lines", () => {
   test("JSON that is cut within a string is passed through", () => {
     const line = `{"id":12345678901234567890,"msg":"${'\\"'.repeat(COUNT * 10)}`;
     expect(read(line)).toEqual([line]);
+  });
+});
+
+describe("--where finds an error's name and a request's duration", () => {
+  class Exchange {
+    duration = 250.5;
+  }
+  const finds = (text) => {
+    const [reader, found] = [new EntryReader(false, "app.log"), []];
+    for (const line of linesOf(text)) reader.push(line, found);
+    reader.end(found);
+    return ["err.name=RangeError", "http.duration=250.5", "err.name=Error"].map((where) =>
+      found.some(parseWhere(where)),
+    );
+  };
+
+  test.each("json pino ecs gcp datadog lambda logfmt text journald".split(" "))("in %s", (format) => {
+    for (const http of [{ duration: 250.5 }, new Exchange()])
+      expect(finds(createFormatter(format)(entryOf({ err, http })))).toEqual([true, true, false]);
+  });
+
+  test("where another logger nests the keys of ECS", () => {
+    const head = { "log.level": "error", "@timestamp": new Date(TIME), message: "m" };
+    const line = JSON.stringify({
+      ...head,
+      error: { type: "RangeError" },
+      event: { duration: 250.5e6, kind: "k" },
+    });
+    expect(finds(`${line}\n`)).toEqual([true, true, false]);
+    expect(read(`${line}\n`)[0].event).toEqual({ kind: "k" });
   });
 });

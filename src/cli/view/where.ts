@@ -19,6 +19,8 @@ const ORDERS: Record<string, (order: number) => boolean> = {
 function valueAt(holder: unknown, key: string): unknown {
   if (!isObject(holder)) return undefined;
   if (Object.hasOwn(holder, key)) return (holder as Fields)[key];
+  // pino calls an error's name `type`.
+  if (key === "name" && "type" in holder && ("stack" in holder || "message" in holder)) return holder.type;
   for (let dot = key.indexOf("."); dot > 0; dot = key.indexOf(".", dot + 1)) {
     const head = key.slice(0, dot);
     const value = Object.hasOwn(holder, head)

@@ -1,5 +1,5 @@
 import { defineConfig } from "tsup";
-import { lazyParsers, portableDependencies, writeNotices } from "./scripts/bundling.js";
+import { droppableConstants, lazyParsers, portableDependencies, writeNotices } from "./scripts/bundling.js";
 
 const shared = {
   format: ["esm", "cjs"],
@@ -9,7 +9,7 @@ const shared = {
   silent: true,
   // Inlines constants, which a later bundler no longer can. Names and line breaks stay, so stacks need no source maps.
   minifySyntax: true,
-  esbuildPlugins: [portableDependencies, lazyParsers],
+  esbuildPlugins: [portableDependencies, lazyParsers, droppableConstants],
   define: { "process.env.NODE_ENV": '"production"' },
   esbuildOptions(options, { format }) {
     options.supported = {

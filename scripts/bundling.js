@@ -2,6 +2,8 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, dirname, join } from "node:path";
+import MagicString from "magic-string";
+import { parseSync } from "oxc-parser";
 
 /** What micromatch and its dependencies import, but do not call when they expand braces. */
 const UNUSED_BY_BRACES = /^(util|picomatch(\/.*)?|to-regex-range)$/;
@@ -32,6 +34,27 @@ export const lazyParsers = {
       path: `./${basename(path, ".js")}.${extension}`,
       external: true,
     }));
+  },
+};
+
+/**
+ * An esbuild plugin that marks the constants of redaction as free of effects. A bundler cannot tell that of an
+ * expression which is put together from parts, and would keep them all where `redact` is never used.
+ */
+export const droppableConstants = {
+  name: "droppable-constants",
+  setup(build) {
+    build.onLoad({ filter: /src.modifiers.redact.*\.ts$/ }, ({ path }) => {
+      const source = readFileSync(path, "utf8");
+      const text = new MagicString(source);
+      const values = parseSync(path, source)
+        .program.body.flatMap((statement) => (statement.declaration ?? statement).declarations ?? [])
+        .map(({ init }) => init);
+      for (const { type, start, end } of values)
+        if (!/Function|^Literal/.test(type))
+          text.appendRight(start, "/* @__PURE__ */ (function () { return (").appendLeft(end, "); })()");
+      return { contents: text.toString(), loader: "ts" };
+    });
   },
 };
 

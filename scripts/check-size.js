@@ -12,7 +12,12 @@ const APPLICATION = `
   flushLogCache();`;
 
 /** What the application does not use, each with a text that only its code has. */
-const UNUSED = { "the YAML parser": "BAD_ALIAS", syslog: "toSyslog()", "the ring": "toRingFile()" };
+const UNUSED = {
+  "the YAML parser": "BAD_ALIAS",
+  syslog: "toSyslog()",
+  "the ring": "toRingFile()",
+  redaction: "PRIVATE KEY",
+};
 
 async function bundle(contents, platform) {
   const stdin = { contents, resolveDir: process.cwd() };

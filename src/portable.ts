@@ -9,6 +9,7 @@ export type { BufferOption, ConsoleOptions } from "./appenders/options.js";
 export { type ErrorCode, PatchlogError } from "./checks/error.js";
 export type { Size } from "./checks/options.js";
 export type { AppenderConfig, Config, PartConfig, RuleConfig, TypeFactory } from "./config/types.js";
+export type { Threshold } from "./contract/entry.js";
 export {
   type Filter,
   type FilterInput,
@@ -27,6 +28,7 @@ export type {
   AppenderOptions,
   AppenderStats,
   ConnectionRule,
+  ConnectOptions,
   DeadlineOptions,
   Explanation,
   Handle,
@@ -38,10 +40,11 @@ export type {
   Reason,
   StartupOptions,
 } from "./manager/types.js";
-export { byField, byThread, byTimeOfDay, sample, type TimeOfDayOptions } from "./modifiers/filters.js";
+export { byField, byThread, byTimeOfDay, type TimeOfDayOptions } from "./modifiers/filters.js";
 export { prefix } from "./modifiers/prefix.js";
-export { rateLimit } from "./modifiers/rate-limit.js";
+export { type RateLimitOptions, rateLimit } from "./modifiers/rate-limit.js";
 export { type RedactOptions, redact } from "./modifiers/redact/index.js";
+export { type SampleOptions, sample } from "./modifiers/sample.js";
 export { traceIds } from "./modifiers/trace-ids.js";
 export { truncate } from "./modifiers/truncate.js";
 export * from "./platform/default.js";

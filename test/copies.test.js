@@ -37,3 +37,13 @@ test("a provider has one output, and a process one socket", async () => {
     console.log(E.toOpenTelemetry(provider) === C.toOpenTelemetry(provider), E.allowAttach() === C.allowAttach(), Object.keys(provider));`;
   expect(await printed(code)).toBe("true true [ 'getLogger' ]\n");
 });
+
+test("one copy's limit by message works in the other's manager, and its addContext in the other's context", async () => {
+  const code = `C.appender("out", C.toConsole({ format: "{msg} {fields}" }));
+    E.filter("limit", C.rateLimit(1, 60000, { by: "msg" })).connect("*");
+    E.withContext({}, () => {
+      C.addContext({ user: 7 });
+      for (const msg of ["a", "a", "b"]) C.getLog("app").info(msg);
+    });`;
+  expect(await printed(code)).toBe('a user=7\nb user=7\nrateLimit held back 1 entry like "a" held=1\n');
+});

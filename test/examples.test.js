@@ -3,16 +3,20 @@ import { launch, linesOf, ROOT } from "./support/project.js";
 
 const example = (path) => launch(process.execPath, [`examples/${path}`], { cwd: ROOT }).done;
 
-test("the service replays, routes, redacts, shows a failed request's details, and exits by itself", async () => {
+test("the service replays, routes, redacts, shows a failed request's details and one customer's, and exits by itself", async () => {
   const { stdout, stderr, code } = await example("service/main.js");
-  const [, replayed, served, failed, loaded, explained, file] = stdout.split("\n── ");
+  const [, replayed, served, failed, followed, loaded, explained, file] = stdout.split("\n── ");
   expect([replayed.includes("routes loaded"), replayed.includes("connected")]).toEqual([true, false]);
   expect(served).toMatch(
     /signed in +request_id=r1 .*apiKey: "\[Redacted\]"[\s\S]*GET \/users\/1 200 +request_id=r1/,
   );
   expect(served).not.toContain("query");
   expect(failed).toMatch(/DEBUG +app\.db\.users +query +request_id=r2[\s\S]*ERROR[\s\S]*TypeError/);
-  expect(loaded).toContain('"written":526,"dropped":0');
+  expect(followed.match(/DEBUG.*/g)).toEqual([
+    expect.stringMatching(/looking up +request_id=r3 tenant=acme/),
+  ]);
+  expect(followed).toMatch(/GET \/users\/2 200 +request_id=r4 tenant=globex/);
+  expect(loaded).toContain('"written":532,"dropped":0');
   expect(explained).toMatch(/appender display +no/);
   expect(file).toContain('"msg":"connected","url":"postgres://shop:[Redacted]@db/shop"');
   expect([stderr, code]).toEqual(["", 0]);

@@ -8,7 +8,7 @@ import { run } from "./support/project.js";
 const read = (path) => readFileSync(path, "utf8");
 const words = (text) => text.trim().split(/\s+/).sort();
 
-const PORTABLE = `PatchlogError STOP appender asPino byField byThread byTimeOfDay captureConsole captureDebug configure
+const PORTABLE = `PatchlogError STOP addContext appender asPino byField byThread byTimeOfDay captureConsole captureDebug configure
   createFormatter createManager defineLevel defineType explain filter flush flushLogCache getLog hexdump
   manipulateLogs modifier onError override prefix rateLimit redact sample setStartup shutdown snapshot stats toBatch
   toConsole toHttp toMemory toOpenTelemetry traceIds transaction truncate withContext`;
@@ -17,7 +17,8 @@ const PORTABLE_TYPES = `${LOG_TYPES} AppenderOptions AppenderStats BatchOptions 
   Explanation Filter FilterInput Format FormatOptions Handle Hexdump HttpOptions LogSelection Manager
   MemoryOptions MemoryOutput Modifier Output OutputObject Patterns PinoLogger Reason RedactOptions
   TypeFactory AppenderConfig BufferOption DeadlineOptions ManagerOptions ModifierOptions OverrideOptions PartConfig
-  PinoOptions RuleConfig Size StartupOptions TimeOfDayOptions WritableEntry`;
+  PinoOptions RuleConfig Size StartupOptions TimeOfDayOptions WritableEntry ConnectOptions RateLimitOptions
+  SampleOptions Threshold`;
 
 test.each([
   [

@@ -15,7 +15,7 @@ export function setUpLogging(file) {
 
   appender("display", toConsole());
   appender("file", toFile(file, { format: "json", buffer: true })).connect("app.*");
-  manipulateLogs("app.*").connectAppender("display");
+  manipulateLogs(["app.*", "patchlog"]).connectAppender("display");
   manipulateLogs("app.db.*").disconnectAppender("display");
 
   // Holds each request's entries from debug up, and shows them if it fails.

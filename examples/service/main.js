@@ -4,7 +4,7 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
-import { appender, explain, shutdown, stats } from "patchlog";
+import { appender, explain, override, shutdown, stats } from "patchlog";
 import { server } from "./http.js";
 import { setUpLogging } from "./logging.js";
 
@@ -18,8 +18,8 @@ setUpLogging(file);
 await once(server.listen(0, "127.0.0.1"), "listening");
 
 let requests = 0;
-async function get(path) {
-  const headers = { "x-request-id": `r${++requests}`, "user-agent": "demo" };
+async function get(path, more) {
+  const headers = { "x-request-id": `r${++requests}`, "user-agent": "demo", ...more };
   await (await fetch(`http://127.0.0.1:${server.address().port}${path}`, { headers })).text();
   // The server may close its side a moment after the client has the answer.
   await delay(5);
@@ -30,6 +30,12 @@ await get("/users/1");
 
 heading("A request that fails brings out its own debug entries");
 await get("/users/me");
+
+heading("Follow one customer: debug entries for acme, and for nobody else");
+// From a shell: patchlog set "app.*=debug" --where tenant=acme --appender display --for 10m
+const undo = override("app.*=debug", { where: "tenant=acme", appender: "display" });
+for (const tenant of ["acme", "globex"]) await get("/users/2", { "x-tenant": tenant });
+undo();
 
 heading("Rewired while running: the console is off for 200 requests, 10 at a time");
 appender("display").disconnect("app.*");

@@ -3,16 +3,15 @@
 import {
   checkBoolean,
   checkInteger,
-  checkLevel,
   checkMs,
   checkOptions,
   checkSize,
   expect,
   type Size,
 } from "../checks/options.js";
-import type { Level } from "../contract/entry.js";
+import type { Threshold } from "../contract/entry.js";
 import type { Format } from "../formats/options.js";
-import { sharedHub } from "../log/hub.js";
+import { severityOf } from "../log/threshold.js";
 import { isRecord } from "../values/kinds.js";
 
 /** `true` batches up to 64 KiB until the end of the event-loop turn. An object changes those bounds. */
@@ -27,7 +26,7 @@ export interface ConsoleOptions {
   /** `"pretty"` by default. */
   format?: Format | undefined;
   /** The level from which entries go to standard error. By default all go to standard output. */
-  stderr?: Level | number | undefined;
+  stderr?: Threshold | number | undefined;
   buffer?: BufferOption | undefined;
 }
 
@@ -56,13 +55,6 @@ export function checkBuffer(owner: string, buffer: FileBufferOption = false, may
     bytes: mapped ? checkInteger(`The bytes of ${what}`, size, 1, 1 << 30) : size,
     ms: ms === undefined ? undefined : checkMs(`The ms of ${what}`, ms),
   };
-}
-
-/** Outputs belong to no manager, so they know the default manager's levels, and take a severity as well. */
-export function severityOf(what: string, level: unknown): number {
-  if (Number.isFinite(level)) return level as number;
-  expect(typeof level === "string", what, 'a level such as "warn"', level);
-  return checkLevel(sharedHub().levels, level, " Give a level of an isolated manager as its severity.");
 }
 
 /** The options of `toConsole`, which are the same on every platform. */

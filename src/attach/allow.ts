@@ -49,7 +49,11 @@ export function allowAttachTo(owner: AnyOwner, options?: AttachOptions): () => v
     "a socket's path",
     given,
   );
-  const sessions = new Sessions(owner.manager, owner.patches ?? failAsTooOld("allowAttach()"));
+  const sessions = new Sessions(
+    owner.manager,
+    owner.patches ?? failAsTooOld("allowAttach()"),
+    owner.engine.hub.levels,
+  );
   owner.sockets ??= new Map();
   const open = owner.sockets;
   const existing = open.get(given);

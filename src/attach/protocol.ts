@@ -4,6 +4,7 @@
 import type { Socket } from "node:net";
 import { checkInteger, checkOptions, expect, fail, LONGEST_TIMER } from "../checks/options.js";
 import { describe } from "../checks/wording.js";
+import type { OverrideState } from "../contract/owner.js";
 import type { AppenderStats } from "../manager/types.js";
 import { isRecord } from "../values/kinds.js";
 import { attempt } from "../values/thrown.js";
@@ -14,11 +15,20 @@ export const MAX_REQUEST_BYTES = 64 * 1024;
 export const ALL_SENT = "end";
 const MAX_NAMES = 100;
 
-/** A request can watch logs and change their levels, and nothing more. */
+/**
+ * A request can watch logs and change their levels, and nothing more. A process refuses a key that it does not know,
+ * so one that came later is sent only when it is needed.
+ */
 export type AttachRequest =
   | { readonly command: "ps" | "reset" }
   | { readonly command: "tail"; readonly list: string }
-  | { readonly command: "set"; readonly list: string; readonly ms: number }
+  | {
+      readonly command: "set";
+      readonly list: string;
+      readonly ms: number;
+      readonly where?: readonly string[] | undefined;
+      readonly appender?: string | undefined;
+    }
   | { readonly command: "explain"; readonly names: readonly string[] };
 
 /** `error`, or what the command asked for. */
@@ -31,9 +41,18 @@ export interface AttachAnswer {
   readonly stats?: Record<string, AppenderStats>;
   readonly ended?: number;
   readonly explanations?: readonly string[];
+  /** Older processes give none of these. */
+  readonly overrides?: readonly OverrideState[] | undefined;
+  readonly warnings?: readonly string[];
 }
 
-const KEYS = { ps: [], reset: [], tail: ["list"], set: ["list", "ms"], explain: ["names"] };
+const KEYS = {
+  ps: [],
+  reset: [],
+  tail: ["list"],
+  set: ["list", "ms", "where", "appender"],
+  explain: ["names"],
+};
 
 export const mismatch = (theirs: unknown, who: string): string =>
   `${who} speaks version ${describe(theirs)} of the protocol, and this side version ${PROTOCOL_VERSION}. Use the patchlog command that is installed with the application.`;

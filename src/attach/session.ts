@@ -4,13 +4,17 @@ import { writeSync } from "node:fs";
 import type { Socket } from "node:net";
 import { threadId } from "node:worker_threads";
 import { fail } from "../checks/options.js";
+import { failAsTooOld } from "../checks/version.js";
+import type { Hub } from "../contract/hub.js";
 import type { Patches } from "../contract/owner.js";
+import { overview } from "../manager/overview.js";
 import type { CoreManager } from "../manager/types.js";
 import { idleTimer } from "../process/exit.js";
 import { codeOf, messageOf } from "../values/thrown.js";
 import type { AttachAnswer, AttachRequest } from "./protocol.js";
 import { MAX_REQUEST_BYTES, PROTOCOL_VERSION, parseRequest, readLine } from "./protocol.js";
 import { descriptorOf, openTail } from "./tail.js";
+import { obstacles, unmatched } from "./warnings.js";
 
 const MAX_TAILS = 8;
 /** How long a request may take to arrive, and its answer to be read. */
@@ -34,6 +38,7 @@ export class Sessions {
   constructor(
     private readonly manager: CoreManager,
     private readonly patches: Patches,
+    private readonly levels: Hub["levels"],
   ) {}
 
   serve(socket: Socket): void {
@@ -54,7 +59,8 @@ export class Sessions {
       .then((text) => {
         if (!socket.resume().writable || hasLeft(socket)) return void socket.destroy();
         const request = parseRequest(text);
-        if (request.command === "tail") this.#startTail(socket, request.list, line({}));
+        if (request.command === "tail")
+          this.#startTail(socket, request.list, line({ warnings: this.#unmatched(request.list) }));
         else reply(this.#answer(request));
       })
       .catch((error) => reply({ error: messageOf(error) }));
@@ -67,15 +73,47 @@ export class Sessions {
   #answer(request: AttachRequest): Partial<AttachAnswer> {
     switch (request.command) {
       case "set":
-        this.patches.override(request.list, { ms: request.ms });
-        return {};
+        return this.#set(request);
       case "reset":
         return { ended: this.patches.endOverrides() };
       case "explain":
-        return { explanations: request.names.map((name) => String(this.manager.explain(name))) };
+        return request.names.length > 0
+          ? { explanations: request.names.map((name) => String(this.manager.explain(name))) }
+          : this.#explainAll();
       default:
-        return { title: process.argv[1] ?? process.title, stats: this.manager.stats() };
+        return {
+          title: process.argv[1] ?? process.title,
+          stats: this.manager.stats(),
+          overrides: this.patches.overrides?.(),
+        };
     }
+  }
+
+  #unmatched(list: string): string[] {
+    const used = this.patches.usedLogs?.();
+    return used ? unmatched(this.levels, list, used) : [];
+  }
+
+  #set({ command: _, list, ...options }: Extract<AttachRequest, { command: "set" }>): Partial<AttachAnswer> {
+    const used = this.patches.usedLogs?.().names ?? [];
+    const warnings = [
+      ...this.#unmatched(list),
+      ...obstacles(this.levels, { list, ...options }, used, this.manager.explain),
+    ];
+    this.patches.override(list, options);
+    return { warnings };
+  }
+
+  #explainAll(): Partial<AttachAnswer> {
+    const { names, isPartial } = this.patches.usedLogs?.() ?? failAsTooOld("The list of a process's logs");
+    return {
+      explanations: [
+        names.length > 0 ? overview(names.toSorted(), this.manager.explain) : "No log has been used yet.",
+      ],
+      warnings: isPartial
+        ? [`These are the first ${names.length} logs that the process used. Name any other to see it.`]
+        : [],
+    };
   }
 
   #startTail(socket: Socket, list: string, greeting: string): void {

@@ -93,3 +93,13 @@ export function checkLevel(levels: ReadonlyMap<string, number>, level: unknown, 
     )
   );
 }
+
+/** The thresholds that let nothing through, unless `defineLevel` has made a level of that name. */
+export const OFF = ["off", "silent"];
+
+/** The lowest severity that passes a threshold, if that is one. */
+export const thresholdOf = (levels: ReadonlyMap<string, number>, name: unknown): number | undefined =>
+  levels.get(name as string) ?? (OFF.includes(name as string) ? Infinity : undefined);
+
+export const checkThreshold = (levels: ReadonlyMap<string, number>, name: unknown, advice?: string): number =>
+  thresholdOf(levels, name) ?? checkLevel(new Map([...levels, ["off", Infinity]]), name, advice);

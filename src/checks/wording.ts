@@ -10,7 +10,7 @@ export function describe(value: unknown): string {
 }
 
 /** Edit distance, in which swapping two neighbours is one edit and letter case is free. */
-function distance(from: string, to: string): number {
+export function distance(from: string, to: string): number {
   const [a, b] = [from.slice(0, 64).toLowerCase(), to.slice(0, 64).toLowerCase()];
   const width = b.length + 1;
   const costs: number[] = [];

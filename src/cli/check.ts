@@ -2,7 +2,7 @@ import { failPattern } from "../checks/options.js";
 import type { InstalledRule } from "../config/install.js";
 import { type Path, Problem } from "../config/problem.js";
 import { traitsOf } from "../contract/parts.js";
-import { connectionRules, findPart, type Part, type Wiring } from "../manager/wiring.js";
+import { type Connection, connectionRules, findPart, type Part, type Wiring } from "../manager/wiring.js";
 import { type Pattern, parsePatterns } from "../rules/pattern.js";
 import { addRule, emptyList, isCovered, isSettled, type RuleList } from "../rules/rule-list.js";
 import { escapeControls } from "../values/escape.js";
@@ -25,13 +25,12 @@ function actionsOf(wiring: Wiring, rule: InstalledRule): Action[] {
   const action = (key: string, words: string, topic: string, value: unknown, part?: Part): Action => {
     return { path: [...rule.path, key], words, topic, value, patterns, part };
   };
+  const link = (verb: string, name: string, connection: Connection): Action =>
+    action(verb, `"${name}"`, `part:${name}`, connection, findPart(wiring, name));
   const settings = (["level", "enabled", "captureSite"] as const).filter((key) => rule[key] !== undefined);
   return [
-    ...(["connect", "disconnect"] as const).flatMap((verb) =>
-      (rule[verb] ?? []).map((name) =>
-        action(verb, `"${name}"`, `part:${name}`, verb === "connect", findPart(wiring, name)),
-      ),
-    ),
+    ...(rule.connect ?? []).map(({ name, level }) => link("connect", name, level ?? true)),
+    ...(rule.disconnect ?? []).map((name) => link("disconnect", name, false)),
     ...settings.map((key) => action(key, "This", key, rule[key])),
     ...Object.entries(rule.fields ?? {}).map(([key, value]) =>
       action("fields", `"${key}"`, `field:${key}`, value),

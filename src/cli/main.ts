@@ -2,7 +2,8 @@
 import { version } from "../../package.json";
 import { describe, suggest } from "../checks/wording.js";
 import { messageOf } from "../values/thrown.js";
-import { ps, set, tail } from "./attach/commands.js";
+import { ps, set } from "./attach/commands.js";
+import { tail } from "./attach/tail.js";
 import { check } from "./check.js";
 import { explain } from "./explain.js";
 import { complain, print } from "./print.js";

@@ -83,3 +83,12 @@ export function parseDuration(text: string): number | undefined {
   const [, amount, unit] = /^(\d+(?:\.\d+)?) ?(ms|[smhd])$/.exec(text) ?? [];
   return unit ? Number(amount) * (UNIT_MS[unit] as number) : undefined;
 }
+
+/** In the largest unit of which there are at least two, rounded up. */
+export function describeDuration(ms: number): string {
+  const [unit, length] = Object.entries(UNIT_MS).findLast(([, one]) => ms >= 2 * one && one >= 1000) ?? [
+    "s",
+    1000,
+  ];
+  return `${Math.ceil(ms / length)}${unit}`;
+}

@@ -8,10 +8,11 @@ import type { ConsoleOptions } from "../appenders/options.js";
 import { checkInteger, checkMs, fail } from "../checks/options.js";
 import type { Kind } from "../contract/owner.js";
 import { isOutput, type Output } from "../contract/parts.js";
-import { byField, byThread, byTimeOfDay, sample } from "../modifiers/filters.js";
+import { byField, byThread, byTimeOfDay } from "../modifiers/filters.js";
 import { prefix } from "../modifiers/prefix.js";
 import { rateLimit } from "../modifiers/rate-limit.js";
 import { parseExpression, redact } from "../modifiers/redact/index.js";
+import { sample } from "../modifiers/sample.js";
 import { traceIds } from "../modifiers/trace-ids.js";
 import { truncate } from "../modifiers/truncate.js";
 import { isRecord } from "../values/kinds.js";
@@ -132,8 +133,13 @@ export const portableTypes = (toConsole: (options: ConsoleOptions) => Output): T
   byTimeOfDay: builtIn("filter", { from: text, to: text, utc: flag }, ["from", "to"], ({ from, to, utc }) =>
     byTimeOfDay(from, to, { utc }),
   ),
-  sample: builtIn("filter", { rate: number }, ["rate"], ({ rate }) => sample(rate)),
-  rateLimit: builtIn("filter", { entries: integer(1), ms: integer(1) }, ["entries"], ({ entries, ms }) =>
-    rateLimit(entries, ms),
+  sample: builtIn("filter", { rate: number, by: text, keep: severity }, ["rate"], ({ rate, ...options }) =>
+    sample(rate, options),
+  ),
+  rateLimit: builtIn(
+    "filter",
+    { entries: integer(1), ms: integer(1), by: text },
+    ["entries"],
+    ({ entries, ms, by }) => rateLimit(entries, ms, { by }),
   ),
 });

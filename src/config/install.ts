@@ -2,10 +2,12 @@
 
 import { expect, fail } from "../checks/options.js";
 import { findName } from "../checks/spelling.js";
+import { CONNECTION_LEVEL, connectsAtLevels, failAsTooOld } from "../checks/version.js";
 import { describe, suggest } from "../checks/wording.js";
 import type { Fields } from "../contract/entry.js";
 import type { Kind, NamedPart, Recipe } from "../contract/owner.js";
 import type { ConfigRank } from "../manager/rank-builder.js";
+import type { Handle } from "../manager/types.js";
 import { withArticle } from "../manager/wiring.js";
 import { isRecord } from "../values/kinds.js";
 import type { TypeTable } from "./builtin-types.js";
@@ -51,9 +53,15 @@ const fields: Reader<Fields> = (value, context) => {
   return anything(value, context) as Fields;
 };
 
+/** A name, or `{ name, level }`. */
+const connection: Reader<{ name: string; level?: string }> = (value, context) =>
+  isRecord(value)
+    ? (mapping({ name: text, level }, ["name"])(value, context) as { name: string })
+    : { name: text(value, context) };
+
 const ruleShape = () => ({
   logs: patterns,
-  connect: list(text),
+  connect: list(connection),
   disconnect: list(text),
   level,
   enabled: flag,
@@ -210,15 +218,20 @@ export class Installation {
     const { logs, path, ...actions } = rule;
     if (Object.keys(actions).length === 0)
       fail(`This rule does nothing. Add one of: ${Object.keys(shape).slice(1).join(", ")}.`);
-    const both = rule.connect?.find((name) => rule.disconnect?.includes(name));
-    if (both) fail(`This rule both connects and disconnects ${describe(both)}.`);
+    const both = rule.connect?.find(({ name }) => rule.disconnect?.includes(name));
+    if (both) fail(`This rule both connects and disconnects ${describe(both.name)}.`);
 
-    for (const verb of ["connect", "disconnect"] as const) {
-      for (const [index, name] of (rule[verb] ?? []).entries()) {
-        const place = Array.isArray((value as Fields)[verb]) ? [...path, verb, index] : [...path, verb];
-        manager[this.#find(undefined, name, place).kind](name)[verb](logs);
-      }
-    }
+    const change = (verb: string, index: number, name: string, step: (handle: Handle) => void): void => {
+      const place = Array.isArray((value as Fields)[verb]) ? [...path, verb, index] : [...path, verb];
+      at(place, () => step(manager[this.#find(undefined, name, place).kind](name)));
+    };
+    for (const [index, { name, level }] of (rule.connect ?? []).entries())
+      change("connect", index, name, (handle) => {
+        if (level !== undefined && !connectsAtLevels(manager)) failAsTooOld(CONNECTION_LEVEL);
+        handle.connect(logs, level === undefined ? undefined : { level });
+      });
+    for (const [index, name] of (rule.disconnect ?? []).entries())
+      change("disconnect", index, name, (handle) => handle.disconnect(logs));
     const selection = manager.manipulateLogs(logs);
     if (rule.level !== undefined) selection.setLevel(rule.level);
     if (rule.enabled !== undefined) selection[rule.enabled ? "enable" : "disable"]();

@@ -1,7 +1,7 @@
 // Readers turn a value as a person wrote it into the value that code takes, or throw the reason why not.
 
-import { checkLevel, checkSize, expect, fail, failPattern } from "../checks/options.js";
-import { findLevel, findName } from "../checks/spelling.js";
+import { checkSize, checkThreshold, expect, fail, failPattern } from "../checks/options.js";
+import { findName, findThreshold } from "../checks/spelling.js";
 import { describe, suggest } from "../checks/wording.js";
 import type { Fields } from "../contract/entry.js";
 import { splitList } from "../rules/braces.js";
@@ -93,13 +93,14 @@ export const oneOf =
 
 export const level: Reader<string> = (value, context) => {
   const word = typeof value === "string" ? text(value, context) : value;
-  const name = typeof word === "string" ? (findLevel(context.levels, word) ?? word) : word;
-  checkLevel(context.levels, name);
+  const name = typeof word === "string" ? (findThreshold(context.levels, word) ?? word) : word;
+  checkThreshold(context.levels, name);
   return name as string;
 };
 
 /** For an output, which knows no manager's level names. */
-export const severity: Reader<number> = (value, context) => checkLevel(context.levels, level(value, context));
+export const severity: Reader<number> = (value, context) =>
+  checkThreshold(context.levels, level(value, context));
 
 /** A list, or a single item in its place. */
 export const list =

@@ -1,4 +1,4 @@
-import type { IfAugmented, Level, Levels } from "../contract/entry.js";
+import type { IfAugmented, Level, Levels, Threshold } from "../contract/entry.js";
 import type { Filter, Modifier, Output } from "../contract/parts.js";
 
 type OneOrMore<T> = T | readonly T[];
@@ -11,7 +11,7 @@ export interface PartConfig {
 
 /** An appender: its output's `type` and options, and its own. */
 export interface AppenderConfig extends PartConfig {
-  level?: Level | undefined;
+  level?: Threshold | undefined;
   /** The name of a filter, or one described in place. */
   filter?: string | PartConfig | undefined;
   modifiers?: OneOrMore<string | PartConfig> | undefined;
@@ -21,10 +21,10 @@ export interface AppenderConfig extends PartConfig {
 /** What is to hold for some logs. */
 export interface RuleConfig {
   logs: OneOrMore<string>;
-  /** Names of appenders, modifiers and filters, from the configuration or from code. */
-  connect?: OneOrMore<string> | undefined;
+  /** Names of appenders, modifiers and filters, from the configuration or from code. An appender may come with a level. */
+  connect?: OneOrMore<string | { name: string; level?: Threshold | undefined }> | undefined;
   disconnect?: OneOrMore<string> | undefined;
-  level?: Level | undefined;
+  level?: Threshold | undefined;
   enabled?: boolean | undefined;
   /** As `setFields`. `null` removes a field. */
   fields?: Record<string, unknown> | undefined;

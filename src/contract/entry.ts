@@ -22,6 +22,9 @@ export type Level =
   | "fatal"
   | IfAugmented<Levels, keyof Levels, string & {}>;
 
+/** The lowest level that passes. `off`, or `silent`, lets nothing through. */
+export type Threshold = Level | "off" | "silent";
+
 /** The named values of an entry. */
 export type Fields = Record<string, unknown>;
 

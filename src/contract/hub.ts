@@ -12,6 +12,8 @@ export type Origin = Site | ((...args: never[]) => unknown);
 export interface Route {
   /** The lowest severity that reaches an output. */
   readonly min: number;
+  /** The route for a call in the running context, if that depends on its fields. `min` is then the lowest of any. */
+  select?(bound: Fields | undefined): Route;
   /** Takes an entry. If the call had lazy arguments, `complete` runs them and gives the whole entry. */
   send(entry: Entry, complete?: () => Entry, origin?: Origin): void;
   /** Takes a call as it is, and adds the time, thread and context. `own` is still the caller's object. */
@@ -28,6 +30,7 @@ export interface Route {
 
 /** What `withContext` and `scope` have set around the running code. */
 export interface Context {
+  /** `addContext` adds to this very object, which a context that has no fields of its own shares with the outer. */
   readonly fields?: Fields;
   readonly depth?: number;
 }
@@ -84,8 +87,11 @@ export interface Hub {
   readonly methods: object;
   context: ContextStore;
   readonly cache: Cache;
-  route(name: string): Route;
-  report(code: "RECURSION" | "UNKNOWN_LEVEL", message: string): void;
+  /** Entries below a `floor` go only to tails, unless an override gives the log a level. */
+  route(name: string, floor?: number): Route;
+  /** Set if `route` heeds a floor. */
+  takesFloors?: boolean;
+  report(code: "RECURSION" | "UNKNOWN_LEVEL" | "NO_CONTEXT", message: string): void;
   /** The `Owner` of its manager. The default hub has none until `patchlog` is loaded. */
   owner?: unknown;
   /** Undoes the `captureCrashes` that is in place, so that a second one replaces it. */

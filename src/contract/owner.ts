@@ -50,10 +50,30 @@ export interface Inlet {
   readonly failures: { failed(code: "OUTPUT_FAILED" | "OPEN_FAILED", subject: string, cause: unknown): void };
 }
 
+/** An override that is in force. */
+export interface OverrideState {
+  readonly list: string;
+  readonly where: readonly string[];
+  readonly appender: string | undefined;
+  /** How long it has left, if it ends by itself. */
+  readonly ms: number | undefined;
+}
+
 /** Changes that are meant to end. A list is the first part of a configuration string. */
 export interface Patches {
-  /** Applies a list above all other rules. Returns the function that ends that. */
-  override(list: string, options?: { ms?: number | undefined }): () => void;
+  /** Applies a list above all other rules. Returns the function that ends that. It refuses an option that it lacks. */
+  override(
+    list: string,
+    options?: {
+      ms?: number | undefined;
+      where?: string | readonly string[] | undefined;
+      appender?: string | undefined;
+    },
+  ): () => void;
+  /** Oldest first. */
+  overrides?(): OverrideState[];
+  /** The names of the logs that have been called, and whether there are more than these. */
+  usedLogs?(): { readonly names: readonly string[]; readonly isPartial: boolean };
   /** Ends all overrides, and tells how many there were. */
   endOverrides(): number;
   /** Hands `output` the entries of the listed logs, whatever the rules say. Returns the function that ends that. */

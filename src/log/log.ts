@@ -18,6 +18,8 @@ export interface SitedLog extends Log {
   $at(origin: Origin | undefined, level: string, ...args: unknown[]): void;
   /** An entry that another logger made at `time`. The level must be known. Older copies lack this. */
   $forward?(time: number, level: string, msg: string, fields: Fields): void;
+  /** The same log, with a floor for `Hub.route`. Older copies lack this. */
+  $from?(floor: number): SitedLog;
   readonly [HUB]?: Hub;
   /** This log if the level is enabled, to start an optional chain. */
   $if(level: string): SitedLog | undefined;
@@ -33,6 +35,7 @@ interface Cell {
   /** The route's `min`, one load nearer. */
   min: number;
   route?: Route;
+  readonly floor?: number;
   /** Whether `vars` has said that it needs the plugin. */
   noted?: boolean;
 }
@@ -54,7 +57,7 @@ function checkName(name: unknown): string {
 export function createGetLog(hub: Hub): (name: string) => Log {
   const routeOf = (cell: Cell): Route => {
     if (cell.epoch !== hub.epoch) {
-      cell.route = hub.route(cell.name);
+      cell.route = hub.route(cell.name, cell.floor);
       cell.min = cell.route.min;
       cell.epoch = hub.epoch;
     }
@@ -118,9 +121,16 @@ export function createGetLog(hub: Hub): (name: string) => Log {
       return { time: Date.now(), level, severity, log: this.name, msg, fields, thread: hub.thread };
     }
 
+    /** The route that takes a call of this severity now, if there is one. */
+    #routeAt(severity: number): Route | undefined {
+      let route = routeOf(this.#cell);
+      if (route.select && severity >= route.min) route = route.select(this.#bound);
+      return severity >= route.min ? route : undefined;
+    }
+
     #emit(level: string, severity: number, origin: Origin | undefined, ...args: unknown[]): void {
-      const route = routeOf(this.#cell);
-      if (severity < route.min) return;
+      const route = this.#routeAt(severity);
+      if (!route) return;
       enter(hub, this.name, () => {
         const msg = args[0];
         const isMessage = typeof msg === "string" && msg.length <= LONG_MESSAGE;
@@ -174,6 +184,10 @@ export function createGetLog(hub: Hub): (name: string) => Log {
         enter(hub, this.name, () => route.send({ ...this.#build(level, severity, msg, fields), time }));
     }
 
+    $from(floor: number): SitedLog {
+      return new NamedLog({ name: this.name, epoch: -1, min: 0, floor }, this.#bound);
+    }
+
     get [HUB](): Hub {
       return hub;
     }
@@ -187,7 +201,7 @@ export function createGetLog(hub: Hub): (name: string) => Log {
     }
 
     isEnabled(level: string): boolean {
-      return (hub.levels.get(level) ?? ERROR) >= routeOf(this.#cell).min;
+      return this.#routeAt(hub.levels.get(level) ?? ERROR) !== undefined;
     }
 
     child(name: string): Log {

@@ -22,8 +22,11 @@ export interface RouteHost {
   takers: readonly AppenderPart[] | undefined;
   shortenPath(file: string): string;
   /** The route that a log has now. */
-  liveRoute(log: string): LiveRoute;
+  liveRoute(log: string): ManagedRoute;
 }
+
+/** A route as its manager uses it. */
+export type ManagedRoute = Route & Pick<LiveRoute, "replay" | "deliver">;
 
 const NO_FIELDS: Fields = {};
 
@@ -101,11 +104,7 @@ export class LiveRoute implements Route {
       enter(this.host.hub, note.log, () => this.host.liveRoute(note.log).deliver(note));
     return this.resolved.filters.every((part) => {
       if (isWatched && counts(part.run)) return true;
-      const input = isWatched
-        ? watched(filterInputOf(entry))
-        : takesLayers(part.run)
-          ? entry
-          : filterInputOf(entry);
+      const input = isWatched ? watched(filterInputOf(entry)) : inputFor(part.run, entry);
       return runFilter(this.host.failures, part, part.run, input, writeNote);
     });
   }
@@ -188,6 +187,10 @@ export function writeTo(host: RouteHost, appender: AppenderPart, original: Entry
   }
   appender.ledger.write(appender.output, entry);
 }
+
+/** A built-in filter sees the message too, also one of another copy. */
+const inputFor = (filter: Filter, entry: Entry): FilterInput =>
+  takesLayers(filter) ? entry : traitsOf(filter) ? plain(entry) : filterInputOf(entry);
 
 const filterInputOf = ({ time, level, severity, log, fields, thread }: Entry): FilterInput => ({
   time,

@@ -4,6 +4,7 @@ import type { Hub } from "../contract/hub.js";
 import type { Inlet } from "../contract/owner.js";
 import type { Output } from "../contract/parts.js";
 import { accept } from "../log/enter.js";
+import { Contexts } from "./contexts.js";
 import { Failures } from "./failures.js";
 import { FallbackLog } from "./fallback.js";
 import { AppenderLedger } from "./ledger.js";
@@ -40,8 +41,9 @@ export class Engine implements Inlet {
     transactions.protect(hub.levels);
     transactions.protect(this.failures.listeners);
     hub.thread = platform.thread;
-    hub.context = platform.createContext?.() ?? hub.context;
-    hub.route = (log) => this.router.route(log);
+    hub.context = new Contexts(platform.createContext?.() ?? hub.context);
+    hub.route = (log, floor) => this.router.route(log, floor);
+    hub.takesFloors = true;
     hub.report = (code, message) => this.failures.report(new PatchlogError(code, message));
     hub.cache.added = (item) => {
       item.resume = platform.captureAsyncContext?.();

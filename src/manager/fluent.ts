@@ -1,14 +1,22 @@
 // The two fluent interfaces. Both end in `setLink`, so they cannot disagree.
 
-import { checkBoolean, checkLevel, expect, failPattern, refuseMore } from "../checks/options.js";
-import type { Fields } from "../contract/entry.js";
+import {
+  checkBoolean,
+  checkOptions,
+  checkThreshold,
+  fail,
+  failPattern,
+  refuseMore,
+  thresholdOf,
+} from "../checks/options.js";
 import type { Kind } from "../contract/owner.js";
-import { toFields } from "../log/arguments.js";
+import { checkFields } from "../log/adapting.js";
 import { type Pattern, parsePatterns } from "../rules/pattern.js";
 import type { Engine } from "./engine.js";
-import type { Handle, LogSelection, Patterns } from "./types.js";
+import type { ConnectOptions, Handle, LogSelection, Patterns } from "./types.js";
 import {
   addRules,
+  type Connection,
   connectionRules,
   link,
   RANK,
@@ -18,18 +26,29 @@ import {
   withArticle,
 } from "./wiring.js";
 
-function setLink(engine: Engine, kind: Kind, name: string, patterns: Pattern[], connect: boolean): void {
+function setLink(engine: Engine, kind: Kind, name: string, patterns: Pattern[], connect: Connection): void {
   const { transactions } = engine;
   const part = requirePart(transactions.draft, kind, name);
   transactions.change((wiring) => link(wiring, engine.rank, part, patterns, connect));
   if (connect && engine.rank === RANK.startup) transactions.onCommit(() => engine.startup.noteConnect());
 }
 
-/** A one-level copy of the fields given to a set-up function. */
-export function checkFields(owner: string, fields: unknown): Fields {
-  const copy = toFields(fields);
-  expect(copy, `The fields of ${owner}`, "an object", fields);
-  return copy;
+/** The value of a rule, from the arguments that came after its patterns or name. */
+function connectionOf(engine: Engine, kind: Kind, connect: boolean, extra: readonly unknown[]): Connection {
+  // `forEach` and `map` pass a position and their list.
+  if (typeof extra[0] === "number" && Array.isArray(extra[1])) return connect;
+  const what = `${connect ? "connect()" : "disconnect()"} for ${withArticle(kind)}`;
+  const mayHaveLevel = connect && kind === "appender";
+  const [options, ...more] = extra;
+  if (mayHaveLevel && thresholdOf(engine.hub.levels, options) !== undefined)
+    fail(`To connect at a level, write { level: "${options}" }.`);
+  refuseMore(what, extra);
+  if (more.some((arg) => arg !== undefined)) fail(`${what} has too many arguments.`);
+  if (!mayHaveLevel && options !== undefined)
+    fail(`${what} takes no options. Only an appender is connected at a level.`);
+  const { level } = checkOptions(what, options as ConnectOptions, ["level"]);
+  if (level !== undefined) checkThreshold(engine.hub.levels, level);
+  return level ?? connect;
 }
 
 export function createHandle(engine: Engine, kind: Kind, name: string): Handle {
@@ -38,8 +57,8 @@ export function createHandle(engine: Engine, kind: Kind, name: string): Handle {
   const linker =
     (connect: boolean) =>
     (patterns: Patterns, ...extra: unknown[]) => {
-      refuseMore(connect ? "connect()" : "disconnect()", extra);
-      setLink(engine, kind, name, parsePatterns(patterns, failPattern), connect);
+      const connection = connectionOf(engine, kind, connect, extra);
+      setLink(engine, kind, name, parsePatterns(patterns, failPattern), connection);
       return handle;
     };
   const handle: Handle = {
@@ -62,8 +81,7 @@ export function selectLogs(engine: Engine, input: Patterns): LogSelection {
   const linker =
     (kind: Kind, connect: boolean) =>
     (name: string, ...extra: unknown[]) => {
-      refuseMore(`Connecting or disconnecting ${withArticle(kind)}`, extra);
-      setLink(engine, kind, name, patterns, connect);
+      setLink(engine, kind, name, patterns, connectionOf(engine, kind, connect, extra));
       return selection;
     };
   const set = (topic: Topic, value: unknown): LogSelection => {
@@ -78,7 +96,7 @@ export function selectLogs(engine: Engine, input: Patterns): LogSelection {
     connectFilter: linker("filter", true),
     disconnectFilter: linker("filter", false),
     setLevel(level) {
-      checkLevel(engine.hub.levels, level);
+      checkThreshold(engine.hub.levels, level);
       return set("level", level);
     },
     disable: () => set("enabled", false),

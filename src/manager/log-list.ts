@@ -1,17 +1,17 @@
 // The list in a configuration string: `warn,db.*=debug,-db.pool`.
 
-import { checkLevel, expect, fail, failPattern } from "../checks/options.js";
-import { findLevel } from "../checks/spelling.js";
+import { checkThreshold, expect, fail, failPattern } from "../checks/options.js";
+import { findThreshold } from "../checks/spelling.js";
 import { describe } from "../checks/wording.js";
 import { splitList } from "../rules/braces.js";
-import { type Pattern, parsePatterns } from "../rules/pattern.js";
+import { matches, type Pattern, parsePatterns } from "../rules/pattern.js";
 import type { CoreManager } from "./types.js";
 
 /** What one item says of some logs. */
 export interface ListItem {
   readonly logs: string;
-  readonly enabled?: boolean;
-  readonly level?: string;
+  readonly enabled?: boolean | undefined;
+  readonly level?: string | undefined;
 }
 
 /** The keys of the options that may follow the list. */
@@ -24,14 +24,13 @@ export function parseItem(levels: ReadonlyMap<string, number>, item: string): Li
   if (word === "") fail(`${describe(item)} has no level after the =.`);
   if (/(?<!\\)[\s"']/.test(logs.replace(/^-\s*/, "")))
     fail(`${describe(item)} has a space or a quote in it. Put commas between logs.`);
-  if (/^(off|none|silent)$/i.test(item))
-    fail(`${describe(item)} is not a level. To turn all logs off, write -*.`);
-  if (word && STRING_OPTIONS.includes(logs) && !findLevel(levels, word))
+  if (/^none$/i.test(item)) fail(`${describe(item)} is not a level. To turn all logs off, write off.`);
+  if (word && STRING_OPTIONS.includes(logs) && !findThreshold(levels, word))
     fail(`Put a ";" before the option ${describe(item)}.`);
-  const bareLevel = findLevel(levels, item);
+  const bareLevel = findThreshold(levels, item);
   if (bareLevel) return { logs: "*", level: bareLevel };
   if (!item.startsWith("-"))
-    return { logs, enabled: true, level: word ? (findLevel(levels, word) ?? word) : "trace" };
+    return { logs, enabled: true, level: word ? (findThreshold(levels, word) ?? word) : "trace" };
   if (word) fail(`${describe(item)} both disables logs and gives them a level.`);
   return { logs: item.slice(1).trim(), enabled: false };
 }
@@ -45,11 +44,15 @@ export function applyItem(manager: CoreManager, { logs, enabled, level }: ListIt
 /** Such a list may come from outside the process, which must not be kept busy by it. */
 const MAX_PATTERNS = 1000;
 
+export interface ParsedItem extends ListItem {
+  readonly patterns: readonly Pattern[];
+}
+
+export const isAbout = ({ patterns }: ParsedItem, log: string): boolean =>
+  patterns.some((pattern) => matches(pattern, log));
+
 /** A list without options, with the patterns of each item. */
-export function parseList(
-  levels: ReadonlyMap<string, number>,
-  text: unknown,
-): (ListItem & { patterns: Pattern[] })[] {
+export function parseList(levels: ReadonlyMap<string, number>, text: unknown): ParsedItem[] {
   expect(
     typeof text === "string" && text.trim(),
     "A list of logs",
@@ -62,7 +65,7 @@ export function parseList(
   return splitList(text).map((written) => {
     const item = parseItem(levels, written);
     const patterns = parsePatterns(item.logs, failPattern);
-    if (item.level !== undefined) checkLevel(levels, item.level);
+    if (item.level !== undefined) checkThreshold(levels, item.level);
     count += patterns.length;
     if (count > MAX_PATTERNS) failPattern(`A list has at most ${MAX_PATTERNS} patterns.`);
     return { ...item, patterns };

@@ -1,11 +1,12 @@
 import { PatchlogError } from "../checks/error.js";
 import { checkFunction, checkInteger, checkMs, checkOptions, refuseMore } from "../checks/options.js";
+import { checkFields } from "../log/adapting.js";
 import { createGetLog } from "../log/log.js";
 import { DEFAULT_DEADLINE_MS } from "../process/outcome.js";
-import { mergeFields } from "../values/fields.js";
+import { contextWith, createAddContext } from "./contexts.js";
 import type { Engine } from "./engine.js";
 import { explain } from "./explain.js";
-import { checkFields, createHandle, selectLogs } from "./fluent.js";
+import { createHandle, selectLogs } from "./fluent.js";
 import {
   checkOutput,
   registerAppender,
@@ -74,11 +75,10 @@ export function createCoreManager(engine: Engine): CoreManager {
     explain: (name) => explain(transactions.draft, engine.router, getLog(name).name),
     defineLevel: (name, severity) => registerLevel(engine, name, severity),
     withContext(fields, fn) {
-      const outer = hub.context.getStore();
-      const added = checkFields("withContext()", fields);
-      const context = outer ? { ...outer, fields: mergeFields([outer.fields, added]) } : { fields: added };
+      const context = contextWith(hub, checkFields("withContext()", fields));
       return hub.context.run(context, checkFunction("The second argument of withContext()", fn));
     },
+    addContext: createAddContext(hub),
     setStartup(options) {
       const { entries, ms, fallback } = checkOptions("setStartup()", options, ["entries", "ms", "fallback"]);
       if (entries !== undefined) checkInteger("The entries of setStartup()", entries, 1);

@@ -42,7 +42,7 @@ export class ManagerOwner implements AnyOwner {
     const { cache = true } = checkOptions("createManager()", options, ["cache"]);
     this.engine = new Engine(hub, platform, checkBoolean("The cache of createManager()", cache));
     this.manager = createCoreManager(this.engine);
-    this.patches = new LivePatches(this.engine, this.manager);
+    this.patches = new LivePatches(this.engine);
     hub.owner = this;
     this.engine.transactions.protect(this.types);
     this.engine.lifeCycle.onShutdown.add(() => {

@@ -1,6 +1,6 @@
 // Registers appenders, modifiers, filters and levels. Everything is checked before anything changes.
 
-import { checkFunction, checkLevel, checkOptions, expect, fail } from "../checks/options.js";
+import { checkFunction, checkOptions, checkThreshold, expect, fail } from "../checks/options.js";
 import { describe } from "../checks/wording.js";
 import type { Kind } from "../contract/owner.js";
 import { type Filter, isOutput, type Modifier, type Output, traitsOf } from "../contract/parts.js";
@@ -56,7 +56,7 @@ export function registerAppender(
   checkOutput(`The output of ${owner}`, output);
   const known = ["level", "filter", "modifiers", "otherwise"] as const;
   const { level, filter, modifiers = [], otherwise } = checkOptions(owner, options, known);
-  if (level !== undefined) checkLevel(engine.hub.levels, level);
+  if (level !== undefined) checkThreshold(engine.hub.levels, level);
   if (filter !== undefined) checkFunction(`The filter of ${owner}`, filter);
   expect(Array.isArray(modifiers), `The modifiers of ${owner}`, "a list of functions", modifiers);
   for (const modifier of modifiers) checkFunction(`Each modifier of ${owner}`, modifier);

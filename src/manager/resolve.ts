@@ -1,5 +1,6 @@
 // Resolves the rules for one log name. This runs once per log and change, never per entry.
 
+import { thresholdOf } from "../checks/options.js";
 import type { Fields } from "../contract/entry.js";
 import type { Hub } from "../contract/hub.js";
 import { type Modifier, type Output, traitsOf } from "../contract/parts.js";
@@ -7,14 +8,15 @@ import { INFO, WARN } from "../log/levels.js";
 import { OWN_LOG } from "../log/note.js";
 import { put } from "../values/fields.js";
 import type { FallbackLog } from "./fallback.js";
+import { gatesOf } from "./gates.js";
+import type { Override } from "./override.js";
 import type { PartIndex } from "./part-index.js";
 import {
   type AppenderPart,
   type FilterPart,
-  findRule,
+  levelOfAppender,
   type ModifierPart,
   type Part,
-  RANK,
   valueFor,
   type Wiring,
 } from "./wiring.js";
@@ -48,13 +50,12 @@ export interface Surroundings {
   readonly index: PartIndex;
 }
 
-/** The severity that the on/off and level rules demand of a log, if they demand any. */
-export function gateOf(wiring: Wiring, levels: Hub["levels"], log: string): number | undefined {
-  const [rule, rank] = findRule(wiring, "enabled", log) ?? [];
-  // The notes of who has watched or changed what are for whoever reads the log, so no override can hide them.
-  if (log === OWN_LOG) return rule?.value === false && rank !== RANK.override ? Infinity : undefined;
-  if (rule?.value === false) return Infinity;
-  return levels.get(valueFor(wiring, "level", log) as string);
+/** What else a route can depend on. */
+export interface Circumstances {
+  /** The overrides whose conditions hold. */
+  readonly holding?: readonly Override[];
+  /** The severity that an adapter's logger demands by itself, unless an override gives a level. */
+  readonly floor?: number | undefined;
 }
 
 function inheritedFields(wiring: Wiring, keys: readonly string[], log: string): Fields | undefined {
@@ -82,7 +83,8 @@ function showsSite(index: PartIndex, appender: Part | undefined, seen = new Set<
 /** If no appender takes warnings, patchlog's notes go to those that take the most. One for alerts is so spared them. */
 function admitNotes(targets: Target[]): void {
   const lowest = Math.min(...targets.map(({ min }) => min));
-  for (const target of targets) if (target.min === lowest) target.min = Math.min(lowest, WARN);
+  for (const target of targets)
+    if (target.min === lowest && lowest < Infinity) target.min = Math.min(lowest, WARN);
 }
 
 /** The appender of this name, or what is left of an erased one. */
@@ -95,22 +97,30 @@ export function appenderNamed(
   return part?.kind === "appender" ? part : wiring.erased.find((erased) => erased.name === name);
 }
 
-export function resolveRoute(wiring: Wiring, around: Surroundings, log: string): ResolvedRoute {
+export function resolveRoute(
+  wiring: Wiring,
+  around: Surroundings,
+  log: string,
+  { holding, floor: ownFloor }: Circumstances = {},
+): ResolvedRoute {
+  const { levels } = around.hub;
   const index = around.index.of(wiring);
-  const gate = gateOf(wiring, around.hub.levels, log);
+  const gates = gatesOf(wiring, levels, log, holding);
+  const gate = gates.all;
+  const floor = gates.isOverridden ? -Infinity : (ownFloor ?? -Infinity);
   const reachable: Target[] = [];
   const fallback = (): Target => {
     const target = {
       appender: around.fallback.appender,
-      min: Math.max(around.fallback.min, gate ?? -Infinity),
+      min: Math.max(around.fallback.min, gate ?? -Infinity, floor),
       otherwise: undefined,
     };
     reachable.push(target);
     return target;
   };
   const targetOf = (appender: AppenderPart, before: AppenderPart[] = []): Target => {
-    const own = around.hub.levels.get(appender.level as string);
-    const min = gate === undefined ? (own ?? INFO) : Math.max(gate, own ?? gate);
+    const own = thresholdOf(levels, levelOfAppender(wiring, appender, log));
+    const min = gates.own.get(appender.name) ?? Math.max(own ?? gate ?? INFO, gate ?? -Infinity, floor);
     // An `otherwise` that has been erased must not hide an error, so the fallback log stands in for it.
     const next = appenderNamed(wiring, index, appender.otherwise);
     const target: Target = {

@@ -1,5 +1,5 @@
 import type { PatchlogError } from "../checks/error.js";
-import type { Entry, GivenFields, Level } from "../contract/entry.js";
+import type { Entry, GivenFields, Level, Threshold } from "../contract/entry.js";
 import type { Filter, Modifier, Output } from "../contract/parts.js";
 import type { Log } from "../log/types.js";
 
@@ -10,13 +10,23 @@ export type Patterns = string | readonly string[];
 export interface ConnectionRule {
   readonly pattern: string;
   readonly connect: boolean;
+  /** Absent unless the connection has a level. */
+  readonly level?: Threshold;
+}
+
+/** The options of `connect` and `connectAppender`. */
+export interface ConnectOptions {
+  /** Takes the place of the appender's `level` for these logs. */
+  level?: Threshold | undefined;
 }
 
 /** A registered appender, modifier or filter. */
 export interface Handle {
   /** The name that it is registered under. */
   readonly name: string;
-  /** Connects the logs that match, present and future. */
+  /** Connects the logs that match, present and future. Only an appender takes options. */
+  connect(patterns: Patterns, options?: ConnectOptions): Handle;
+  /** As the callback of `forEach`. */
   connect(patterns: Patterns): Handle;
   /** Disconnects the logs that match, present and future. */
   disconnect(patterns: Patterns): Handle;
@@ -29,6 +39,8 @@ export interface Handle {
 /** The logs that match a pattern, present and future. Every method adds a rule. */
 export interface LogSelection {
   /** Connects the appender of this name to these logs. */
+  connectAppender(name: string, options?: ConnectOptions): LogSelection;
+  /** As the callback of `forEach`. */
   connectAppender(name: string): LogSelection;
   /** Disconnects the appender of this name from these logs. */
   disconnectAppender(name: string): LogSelection;
@@ -41,7 +53,7 @@ export interface LogSelection {
   /** Disconnects the filter of this name from these logs. */
   disconnectFilter(name: string): LogSelection;
   /** Replaces the default of `info` for these logs, and keeps lower entries from every appender. */
-  setLevel(level: Level): LogSelection;
+  setLevel(level: Threshold): LogSelection;
   /** Turns these logs off, at every level. */
   disable(): LogSelection;
   /** Turns these logs on again. */
@@ -55,7 +67,7 @@ export interface LogSelection {
 /** What an appender takes, and what it does to an entry before its output gets it. */
 export interface AppenderOptions {
   /** The lowest level that this appender takes. Without it: the log's `setLevel` rule, or `info`. */
-  level?: Level | undefined;
+  level?: Threshold | undefined;
   /** Decides for this appender alone, after the log's modifiers. */
   filter?: ((entry: Entry) => boolean) | undefined;
   /** Change entries for this appender alone. */
@@ -97,7 +109,16 @@ export interface AppenderStats {
 
 /** Why a setting or a connection is as it is. */
 export interface Reason {
-  readonly kind: "level" | "enabled" | "site" | "field" | "appender" | "modifier" | "filter" | "fallback";
+  readonly kind:
+    | "level"
+    | "enabled"
+    | "site"
+    | "field"
+    | "appender"
+    | "modifier"
+    | "filter"
+    | "fallback"
+    | "override";
   /** The registered name or the field's key; for the other kinds, the kind again. */
   readonly name: string;
   /** What holds for the log: for a registered name, whether it is connected. */
@@ -107,13 +128,21 @@ export interface Reason {
   /** Where the deciding rule came from. */
   readonly source?: "code" | "configuration" | "PATCHLOG" | "override";
   /** For a connected appender, the lowest level that it takes from this log. */
-  readonly level?: Level;
+  readonly level?: Threshold;
+  /** The level that an appender's deciding rule has, if it has one. */
+  readonly connectionLevel?: Threshold;
+  /** An appender's own `level`, if it has one. */
+  readonly appenderLevel?: Threshold;
+  /** The conditions of a narrow override, whose `value` is the level that it gives. */
+  readonly where?: readonly string[];
+  /** The one appender that a narrow override is for. */
+  readonly appender?: string;
 }
 
 /** How a log is wired. `String()` of it is a readable table. */
 export interface Explanation {
   /** The level from the `setLevel` rules, or `info`. */
-  readonly level: Level;
+  readonly level: Threshold;
   readonly enabled: boolean;
   readonly appenders: readonly string[];
   /** In the order they run. */
@@ -146,6 +175,8 @@ export interface CoreManager {
   defineLevel(name: Level, severity: number): void;
   /** Runs `fn` with `fields` on every entry made inside it, also after an `await` (not in browsers). */
   withContext<T>(fields: GivenFields, fn: () => T): T;
+  /** Adds `fields` to the innermost context, for every entry that is made in it from now on. */
+  addContext(fields: GivenFields): void;
   /** Changes the limits of the startup cache, and the fallback log. */
   setStartup(options: StartupOptions): void;
   /** Replays the entries made so far through the rules, and ends startup. Calling it again does nothing. */
@@ -170,4 +201,8 @@ export interface ManagerOptions {
 export interface OverrideOptions {
   /** How long it lasts. Without it, until it is ended. */
   ms?: number | undefined;
+  /** Conditions on context, bound and inherited fields, such as `"tenant=acme"`. It applies only where all hold. */
+  where?: string | readonly string[] | undefined;
+  /** The name of the one appender whose level it sets, whatever that appender's or its connection's own is. */
+  appender?: string | undefined;
 }

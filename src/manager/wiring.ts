@@ -10,6 +10,7 @@ import { update } from "../rules/immutable.js";
 import type { Pattern } from "../rules/pattern.js";
 import { addRule, decide, emptyList, listRules, type Rule, type RuleList } from "../rules/rule-list.js";
 import type { AppenderLedger } from "./ledger.js";
+import type { Override } from "./override.js";
 import type { ConnectionRule } from "./types.js";
 
 interface Registered {
@@ -51,7 +52,7 @@ export type Part = AppenderPart | ModifierPart | FilterPart;
 export type PartOf<K extends Kind> = Extract<Part, { kind: K }>;
 
 /** Where rules come from. A later rank wins over an earlier one. */
-export const RANK = { startup: 0, config: 1, environment: 2, running: 3, override: 4 } as const;
+export const RANK = { startup: 0, config: 1, environment: 2, running: 3 } as const;
 export type Rank = (typeof RANK)[keyof typeof RANK];
 
 /**
@@ -68,13 +69,16 @@ export interface Wiring {
   /** Appenders that were erased while an `otherwise` named them, as closed ones. */
   readonly erased: readonly AppenderPart[];
   readonly ranks: readonly Partial<Record<Topic, RuleList<unknown>>>[];
+  /** Oldest first. */
+  readonly overrides: readonly Override[];
 }
 
 export const EMPTY_WIRING: Wiring = {
   parts: [],
   connected: new Set(),
   erased: [],
-  ranks: [{}, {}, {}, {}, {}],
+  ranks: [{}, {}, {}, {}],
+  overrides: [],
 };
 
 /** The lowest rank knows what holds without a rule. The others must keep every rule that may override. */
@@ -99,13 +103,16 @@ export function addRules(
   return { ...wiring, ranks: wiring.ranks.with(rank, { ...wiring.ranks[rank], [topic]: list }) };
 }
 
+/** What a part's rule says: whether it is connected, or the level at which an appender is. */
+export type Connection = boolean | string;
+
 /** Adds connect or disconnect rules for a part. */
 export function link(
   wiring: Wiring,
   rank: Rank,
   { kind, name }: Part,
   patterns: readonly Pattern[],
-  connect: boolean,
+  connect: Connection,
 ): Wiring {
   let next = addRules(wiring, rank, `part:${name}`, patterns, connect);
   if (kind === "appender") next = addRules(next, rank, "claimed", patterns, true);
@@ -152,6 +159,7 @@ export function removePart(wiring: Wiring, name: string): Wiring {
     if (part?.otherwise) named.add(part.otherwise);
   }
   return {
+    ...wiring,
     parts,
     erased,
     connected: new Set([...wiring.connected].filter((other) => other !== name)),
@@ -195,6 +203,16 @@ export function findRule(wiring: Wiring, topic: Topic, log: string): [Rule<unkno
 export const valueFor = (wiring: Wiring, topic: Topic, log: string): unknown =>
   findRule(wiring, topic, log)?.[0].value;
 
+/** The level of the rule that connects an appender to a log, or else the appender's own, if there is either. */
+export function levelOfAppender(
+  wiring: Wiring,
+  { name, level }: AppenderPart,
+  log: string,
+): string | undefined {
+  const connection = valueFor(wiring, `part:${name}`, log);
+  return typeof connection === "string" ? connection : level;
+}
+
 /** The keys that `setFields` rules exist for. */
 export function fieldKeys(wiring: Wiring): string[] {
   const topics = new Set(wiring.ranks.flatMap((rank) => Object.keys(rank)));
@@ -210,8 +228,12 @@ export function connectionRules(wiring: Wiring, name: string): readonly Connecti
     .flatMap((rank) => (rank[topic] ? listRules(rank[topic]) : []))
     .reduce((list, rule) => addRule(list, rule.pattern, rule.value), startList(RANK.startup, topic));
   return Object.freeze(
-    listRules(merged).map((rule) =>
-      Object.freeze({ pattern: rule.pattern.source, connect: rule.value === true }),
+    listRules(merged).map(({ pattern, value }) =>
+      Object.freeze({
+        pattern: pattern.source,
+        connect: value !== false,
+        ...(typeof value === "string" && { level: value }),
+      }),
     ),
   );
 }

@@ -59,14 +59,3 @@ export function byTimeOfDay(from: string, to: string, options?: TimeOfDayOptions
     return start < end ? now >= start && now < end : now >= start || now < end;
   });
 }
-
-/** A filter that passes a random share of entries: `sample(0.1)` passes about one in ten. */
-export function sample(rate: number): Filter {
-  expect(
-    typeof rate === "number" && rate >= 0 && rate <= 1,
-    "The rate of sample()",
-    "a number from 0 to 1",
-    rate,
-  );
-  return takingLayers<Filter>(() => Math.random() < rate);
-}

@@ -1,17 +1,40 @@
-import { checkInteger, LONGEST_TIMER } from "../checks/options.js";
-import type { Entry } from "../contract/entry.js";
+import { checkInteger, checkOptions, LONGEST_TIMER } from "../checks/options.js";
+import type { Entry, Fields } from "../contract/entry.js";
 import { WATCHED_ONLY } from "../contract/marks.js";
 import type { Filter, FilterInput } from "../contract/parts.js";
+import { textOf } from "../formats/lookup.js";
 import { accept } from "../log/enter.js";
 import { sharedHub } from "../log/hub.js";
-import { takingLayers } from "../log/layers.js";
+import { plain, takingLayers } from "../log/layers.js";
 import { countEntries, createNote } from "../log/note.js";
 import { timerOrExit } from "../process/exit.js";
+import { excerpt } from "../values/excerpt.js";
+import { intern } from "../values/intern.js";
+import { checkBy, fieldOf, hashOf } from "./groups.js";
 
 type WriteNote = (note: Entry) => void;
 
-/** One log's current period. */
+/** The options of `rateLimit`. */
+export interface RateLimitOptions {
+  /** `"msg"`, `"level"` or a field. Within a log, each value has a limit of its own. */
+  by?: string | undefined;
+}
+
+/** Beyond so many periods at once, the older half end early. */
+const MAX_PERIODS = 4096;
+/** How much of a value is kept, to tell it from others and to name it in a report. */
+const MAX_TEXT = 200;
+
+/** What a report says of the group whose entries were held back. */
+interface Label {
+  readonly words?: string;
+  readonly fields?: Fields;
+}
+
+/** The current period of one log, or of one group in it. */
 interface Period {
+  readonly log: string;
+  label?: Label;
   readonly start: number;
   passed: number;
   held: number;
@@ -23,27 +46,53 @@ interface Period {
 /** For a limit that is called from inside the application's own filter, and so has no route to write to. */
 const writeUnrouted: WriteNote = (note) => accept(sharedHub(), note);
 
+function groupOf(input: FilterInput, by: string): unknown {
+  if (by !== "msg") return by === "level" ? input.level : fieldOf(input, by);
+  if ("msg" in input) return input.msg;
+  throw new Error(
+    'rateLimit() by "msg" was not shown the message. Register it as a filter itself, with a manager of this version',
+  );
+}
+
+function keyOf(log: string, group: unknown): string {
+  if (group === undefined) return log;
+  const text = textOf(group);
+  return `${log}\n${text.length > MAX_TEXT ? `${text.slice(0, MAX_TEXT)}${hashOf(text)}` : text}`;
+}
+
+/** A message stays in the message, and a field under its name, where the modifiers that hide things look for them. */
+function labelOf(input: FilterInput, by: string | undefined): Label {
+  const group = by === undefined || by === "level" ? undefined : groupOf(plain(input as Entry), by);
+  if (by === undefined || group === undefined || group === "") return {};
+  const value = typeof group === "number" ? group : intern(excerpt(textOf(group), MAX_TEXT));
+  if (by === "msg") return { words: ` like "${value}"` };
+  return { fields: by.split(".").reduceRight<unknown>((inner, key) => ({ [key]: inner }), value) as Fields };
+}
+
 /**
  * A filter that passes at most `entries` entries from each log in `ms` milliseconds. When that time is over,
  * and at a flush or exit, it writes one entry to the log that says how many it held back.
  */
-export function rateLimit(entries: number, ms = 1000): Filter {
+export function rateLimit(entries: number, ms = 1000, options?: RateLimitOptions): Filter {
   checkInteger("The entries of rateLimit()", entries, 1);
   checkInteger("The ms of rateLimit()", ms, 1, LONGEST_TIMER);
-  /** For each appender or filter name that uses this limit: by log, oldest first. */
+  const { by } = checkOptions("rateLimit()", options, ["by"]);
+  checkBy("rateLimit()", by);
+  /** For each appender or filter name that uses this limit: by log and group, oldest first. */
   const users = new Map<string, Map<string, Period>>();
   /** When the next report is due, and what cancels the wait for that. */
   let [due, cancel] = [Infinity, (): void => {}];
   let reporting = false;
 
-  const report = (log: string, period: Period): void => {
-    const { held, worst, write } = period;
+  const report = (period: Period): void => {
+    const { log, label, held, worst, write } = period;
     if (held === 0) return;
     period.held = 0;
     period.worst = undefined;
     reporting = true;
     try {
-      write({ ...createNote(`rateLimit held back ${countEntries(held)}`, { held }), ...worst, log });
+      const msg = `rateLimit held back ${countEntries(held)}${label?.words ?? ""}`;
+      write({ ...createNote(msg, { ...label?.fields, held }), ...worst, log });
     } finally {
       reporting = false;
     }
@@ -51,9 +100,9 @@ export function rateLimit(entries: number, ms = 1000): Filter {
 
   const isOver = ({ start }: Period, now: number): boolean => Math.abs(now - start) >= ms;
 
-  const end = (periods: Map<string, Period>, log: string, period: Period): void => {
-    periods.delete(log);
-    report(log, period);
+  const end = (periods: Map<string, Period>, key: string, period: Period): void => {
+    periods.delete(key);
+    report(period);
   };
 
   const reportAt = (time: number): void => {
@@ -72,9 +121,9 @@ export function rateLimit(entries: number, ms = 1000): Filter {
     cancel();
     due = Infinity;
     for (const periods of users.values())
-      for (const [log, period] of periods)
-        if (early) report(log, period);
-        else if (isOver(period, Date.now())) end(periods, log, period);
+      for (const [key, period] of periods)
+        if (early) report(period);
+        else if (isOver(period, Date.now())) end(periods, key, period);
         else if (period.held > 0) reportAt(period.start + ms);
   };
 
@@ -83,18 +132,21 @@ export function rateLimit(entries: number, ms = 1000): Filter {
     const { time, log, level, severity } = input;
     const periods = users.get(user) ?? new Map<string, Period>();
     users.set(user, periods);
-    for (const [name, oldest] of periods) {
-      if (!isOver(oldest, time)) break;
-      end(periods, name, oldest);
+    const room = periods.size >= MAX_PERIODS ? MAX_PERIODS / 2 : MAX_PERIODS;
+    for (const [key, oldest] of periods) {
+      if (!isOver(oldest, time) && periods.size <= room) break;
+      end(periods, key, oldest);
     }
-    let period = periods.get(log);
+    const key = by === undefined ? log : keyOf(log, groupOf(input, by));
+    let period = periods.get(key);
     if (!period || isOver(period, time)) {
-      if (period) end(periods, log, period);
-      period = { start: time, passed: 0, held: 0, write };
-      periods.set(log, period);
+      if (period) end(periods, key, period);
+      period = { log, start: time, passed: 0, held: 0, write };
+      periods.set(by === undefined ? key : intern(key), period);
     }
     if (period.passed++ < entries) return true;
     period.held++;
+    period.label ??= labelOf(input, by);
     if (severity > (period.worst?.severity ?? -Infinity)) period.worst = { level, severity };
     reportAt(period.start + ms);
     return false;

@@ -22,6 +22,8 @@ export const explain: BaseManager["explain"] = (...args) => defaultManager.expla
 export const defineLevel: BaseManager["defineLevel"] = (...args) => defaultManager.defineLevel(...args);
 /** Runs `fn` with `fields` on every entry made inside it, also after an `await` (not in browsers). */
 export const withContext: BaseManager["withContext"] = (...args) => defaultManager.withContext(...args);
+/** Adds `fields` to the innermost context, for every entry that is made in it from now on. */
+export const addContext: BaseManager["addContext"] = (...args) => defaultManager.addContext(...args);
 /** Changes the limits of the startup cache, and the fallback log. */
 export const setStartup: BaseManager["setStartup"] = (...args) => defaultManager.setStartup(...args);
 /** Replays the entries made so far through the rules, and ends startup. Calling it again does nothing. */

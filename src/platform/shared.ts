@@ -1,10 +1,11 @@
-import { BY_AND_TO, failAsTooOld } from "../checks/version.js";
+import { BY_AND_TO, CONNECTION_LEVEL, connectsAtLevels, failAsTooOld } from "../checks/version.js";
 import type { Config, TypeFactory } from "../config/types.js";
 import { isOutput, traitsOf } from "../contract/parts.js";
 import { sharedHub } from "../log/hub.js";
+import { createAddContext } from "../manager/contexts.js";
 import { type AnyOwner, ManagerOwner } from "../manager/owner.js";
 import type { Platform } from "../manager/platform.js";
-import type { CoreManager, OverrideOptions } from "../manager/types.js";
+import type { ConnectOptions, CoreManager, OverrideOptions } from "../manager/types.js";
 
 /** What needs nothing of the platform. */
 export interface BaseManager extends CoreManager {
@@ -38,12 +39,27 @@ export function sharedOwner(platform: () => Platform, start: (owner: ManagerOwne
   return hub.owner as AnyOwner;
 }
 
-/** The manager's own functions. Where an older copy runs it, they refuse what that cannot do. */
-export const baseOf = ({ manager, patches, tellsTakers }: AnyOwner): BaseManager => ({
-  ...manager,
+/** Has a function of an older manager's handle or selection refuse a level. */
+function refusingLevel<T extends Record<K, unknown>, K extends string>(owner: T, key: K): T {
+  const connect = owner[key] as (...args: unknown[]) => unknown;
+  const checked = (first: unknown, options?: ConnectOptions): unknown =>
+    options?.level === undefined ? connect(first, options) : failAsTooOld(CONNECTION_LEVEL);
+  return Object.assign(owner, { [key]: checked });
+}
+
+/** What a manager that an older copy runs lacks, or would ignore. */
+const bridgeTo = ({ manager, engine, tellsTakers }: AnyOwner): Partial<BaseManager> => ({
+  addContext: createAddContext(engine.hub),
   appender(name, ...rest) {
     if (!tellsTakers && isOutput(rest[0]) && traitsOf(rest[0])?.asksTakers) failAsTooOld(BY_AND_TO);
-    return manager.appender(name, ...rest);
+    return refusingLevel(manager.appender(name, ...rest), "connect");
   },
-  override: (list, options) => (patches ?? failAsTooOld("override()")).override(list, options),
+  manipulateLogs: (...args) => refusingLevel(manager.manipulateLogs(...args), "connectAppender"),
+});
+
+/** The manager's own functions. Where an older copy runs it, they refuse what that cannot do. */
+export const baseOf = (owner: AnyOwner): BaseManager => ({
+  ...owner.manager,
+  ...(!connectsAtLevels(owner.manager) && bridgeTo(owner)),
+  override: (list, options) => (owner.patches ?? failAsTooOld("override()")).override(list, options),
 });

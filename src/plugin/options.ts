@@ -1,4 +1,4 @@
-import { checkBoolean, checkLevel, checkOptions, expect, fail, failPattern } from "../checks/options.js";
+import { checkBoolean, checkOptions, checkThreshold, expect, fail, failPattern } from "../checks/options.js";
 import { LEVELS, type SEVERITY } from "../log/levels.js";
 import { matches, parsePatterns } from "../rules/pattern.js";
 import { isRecord } from "../values/kinds.js";
@@ -41,7 +41,7 @@ function checkStrip(strip: PluginOptions["strip"] = false): Settings["strips"] {
   const { below, logs } = checkOptions("strip", strip, ["below", "logs"]);
   if (below === undefined && logs === undefined)
     fail("strip needs below, logs or both. To remove all calls, give true.");
-  const from = below === undefined ? -Infinity : checkLevel(LEVELS, below);
+  const from = below === undefined ? -Infinity : checkThreshold(LEVELS, below);
   const patterns = logs === undefined ? [] : parsePatterns(logs, failPattern);
   return (level, log) =>
     (LEVELS.get(level as string) ?? Infinity) < from ||

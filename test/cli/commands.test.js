@@ -138,3 +138,18 @@ test.each([
     code: 2,
   });
 });
+
+test("check and explain know a connection's level", async () => {
+  const config = `appenders: { out: { type: console } }
+rules:
+  - { logs: "*", connect: out }
+  - { logs: db.*, connect: { name: out, level: warn } }
+  - { logs: db.pool, connect: [{ name: out, level: warn }] }
+`;
+  expect(linesOf((await command(config, "check", "log.yaml")).stderr)).toEqual([
+    expect.stringMatching(/log\.yaml:5: rules\[2\]\.connect: "out" has no effect/),
+  ]);
+  expect((await command(config, "explain", "log.yaml", "db.x")).stdout).toContain(
+    "yes, from warn up (connect db.* at warn)",
+  );
+});

@@ -221,7 +221,7 @@ describe("the string form", () => {
   test.each([
     ["db=lound", /No level named "lound"/],
     ["warn db=debug", /Put commas/],
-    ["off", /write -\*/],
+    ["none", /write off/],
     ["warn,file=a.log", /Put a ";"/],
     [";file=$HOME/a.log", /not expanded/],
     ["db=", /no level after/],

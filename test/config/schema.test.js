@@ -80,7 +80,7 @@ const FULL = {
     memory: { type: "memory", entries: 5, bytes: "1MB", by: "id", dumpOn: { level: "error", to: "file" } },
   },
   modifiers: {
-    redact: { type: "redact", defaults: true, keys: ["a"], patterns: "b", before: "prefix" },
+    redact: { type: "redact", defaults: true, keys: ["a"], patterns: "b", except: "c", before: "prefix" },
     prefix: { type: "prefix", template: "{log}: " },
     traceIds: { type: "traceIds" },
     truncate: { type: "truncate", length: 5 },
@@ -89,13 +89,13 @@ const FULL = {
     byField: { type: "byField", key: "k", values: ["a"] },
     byThread: { type: "byThread", threads: [0] },
     byTimeOfDay: { type: "byTimeOfDay", from: "09:00", to: "17:00", utc: false },
-    sample: { type: "sample", rate: 0.5 },
-    rateLimit: { type: "rateLimit", entries: 5, ms: 100 },
+    sample: { type: "sample", rate: 0.5, by: "request_id", keep: "warn" },
+    rateLimit: { type: "rateLimit", entries: 5, ms: 100, by: "msg" },
   },
   rules: [
     {
       logs: ["*"],
-      connect: ["console"],
+      connect: ["console", { name: "memory", level: "off" }],
       disconnect: "file",
       level: "debug",
       enabled: true,
@@ -137,7 +137,7 @@ test("the schema and the validator agree on every change of one value", () => {
     // Only the validator knows which levels exist, reads sizes, and relates one option to another.
     const problems = problemsOf(config).filter(
       ({ message }) =>
-        !/^(No level named "|The maxBytes of|The size of toRingFile|The tls of|The resource of toHttp\(\) needs)/.test(
+        !/^(No level named "|The maxBytes of|The size of toRingFile|The tls of|The except of|The resource of toHttp\(\) needs)/.test(
           message,
         ),
     );

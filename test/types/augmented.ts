@@ -1,5 +1,6 @@
 // A program that has declared its levels and fields. Each marked line must be refused, and all others taken.
 import {
+  addContext,
   appender,
   asStream,
   configure,
@@ -31,6 +32,12 @@ getLibraryLog("library").audit("signed in");
 log.at("audit", "signed in");
 manipulateLogs("*").setLevel("audit").setLevel("warn");
 configure({ levels: { audit: 45 }, rules: { logs: "*", level: "audit" } });
+appender("a").connect("*", { level: "off" });
+["a", "b"].forEach(appender("a").connect);
+// @ts-expect-error
+appender("a").connect("*", { level: "wran" });
+// @ts-expect-error
+log.at("off", "m");
 // @ts-expect-error
 defineLevel("adit", 45);
 // @ts-expect-error
@@ -92,5 +99,7 @@ log.check(true, "paid", { orderId: "41" });
 log.with({ orderId: "41" });
 // @ts-expect-error
 withContext({ orderId: "41" }, () => {});
+// @ts-expect-error
+addContext({ orderId: "41" });
 // @ts-expect-error
 manipulateLogs("*").setFields({ orderId: "41" });

@@ -1,6 +1,6 @@
 import { checkInteger, checkOptions, checkSize, expect, type Size } from "../../checks/options.js";
 import { BY_AND_TO, failAsTooOld } from "../../checks/version.js";
-import type { Entry, Level } from "../../contract/entry.js";
+import type { Entry, Threshold } from "../../contract/entry.js";
 import {
   type BuiltInOutput,
   isOutput,
@@ -10,11 +10,11 @@ import {
   TRAITS,
 } from "../../contract/parts.js";
 import { jsonOf } from "../../formats/json/value.js";
+import { severityOf } from "../../log/threshold.js";
 import { detach } from "../../values/copier.js";
 import { read } from "../../values/fields.js";
 import { isObject, isThenable } from "../../values/kinds.js";
 import { NO_LEDGER } from "../losses.js";
-import { severityOf } from "../options.js";
 import { Kept } from "./kept.js";
 
 /** The options of `toMemory`. */
@@ -26,7 +26,7 @@ export interface MemoryOptions {
   /** A field, such as `"request_id"`. Only entries with it are kept, and a dump moves only those with the same value. */
   by?: string | undefined;
   /** On an entry from `level` up, moves all that is kept to an output, or to the appender of that name. */
-  dumpOn?: { level: Level | number; to: Output | string } | undefined;
+  dumpOn?: { level: Threshold | number; to: Output | string } | undefined;
 }
 
 /** What `toMemory` gives: an output whose entries can be read. */

@@ -25,6 +25,11 @@ export interface Reply {
   readonly socket: Socket;
 }
 
+function inWordsOfCommand(error: string): string {
+  const lacked = /has no option "(where|appender)"/.exec(error)?.[1];
+  return lacked ? `Its patchlog is too old for --${lacked}, so nothing was changed.` : error;
+}
+
 /** Nothing if the process is dead. */
 async function ask(path: string, request: AttachRequest): Promise<Reply | undefined> {
   const isChange = request.command === "set" || request.command === "reset";
@@ -41,7 +46,8 @@ async function ask(path: string, request: AttachRequest): Promise<Reply | undefi
     const line = await readLine(socket, "answer");
     const answer = attempt(() => JSON.parse(line) as AttachAnswer);
     if (answer?.version !== PROTOCOL_VERSION) throw new Error(mismatch(answer?.version, "The process"));
-    if (answer.error) throw new Error(answer.error);
+    if (answer.error) throw new Error(inWordsOfCommand(answer.error));
+    for (const warning of answer.warnings ?? []) complain("warning", `${processName(answer)}: ${warning}`);
     return { answer, socket: request.command === "tail" ? socket.setTimeout(0) : socket.destroy() };
   } catch (error) {
     socket.destroy();
@@ -51,7 +57,7 @@ async function ask(path: string, request: AttachRequest): Promise<Reply | undefi
   }
 }
 
-export const howToAllow = (): string =>
+const howToAllow = (): string =>
   `Start it with PATCHLOG_ATTACH=1, or call allowAttach() in it. Run this as the same user, with the same PATCHLOG_ATTACH_DIR; this looked in ${socketFolder()}.`;
 
 export function parsePid(text: string | undefined): number | undefined {
@@ -61,7 +67,7 @@ export function parsePid(text: string | undefined): number | undefined {
 }
 
 /** Asks every process, or the one with this pid. One that fails is reported, and the others go on. Nothing if there is none. */
-export async function askAll(pid: number | undefined, request: AttachRequest): Promise<Reply[] | undefined> {
+async function askAll(pid: number | undefined, request: AttachRequest): Promise<Reply[] | undefined> {
   checkSystem();
   const folder = socketFolder();
   if (!existsSync(folder)) return undefined;

@@ -1,13 +1,22 @@
-import { checkLevel, fail, failPattern } from "../../checks/options.js";
-import { findLevel } from "../../checks/spelling.js";
+import { checkThreshold, fail, failPattern } from "../../checks/options.js";
+import { findThreshold } from "../../checks/spelling.js";
 import { describe } from "../../checks/wording.js";
+import { valueAt } from "../../formats/lookup.js";
 import { memoize } from "../../formats/memo.js";
 import { LEVELS } from "../../log/levels.js";
+import { parseCondition } from "../../manager/conditions.js";
 import { hasSeverity } from "../../reading/levels.js";
 import type { ReadEntry } from "../../reading/record.js";
 import { parseSelection } from "../../rules/selection.js";
 import { parseDuration } from "../usage.js";
-import { parseWhere } from "./where.js";
+
+/** The value under the name that patchlog has for it, or else under the one that it has in the line. */
+export function valueIn(entry: ReadEntry, key: string): unknown {
+  const { msg, level, log, thread, site } = entry;
+  return [{ msg, level, logger: log, thread, site }, entry.fields, entry.record]
+    .map((holder) => valueAt(holder, key))
+    .find((found) => found !== undefined);
+}
 
 function parseTime(flag: string, text: string): number {
   const ago = parseDuration(text);
@@ -21,6 +30,11 @@ function parseTime(flag: string, text: string): number {
   return time;
 }
 
+export function parseThreshold(level: string): number {
+  const word = level.trim();
+  return /^\d+$/.test(word) ? Number(word) : checkThreshold(LEVELS, findThreshold(LEVELS, word) ?? word);
+}
+
 /** The test for the options that select entries. An entry of unknown severity is never hidden by its level. */
 export function parseFilters(options: {
   logs?: string[];
@@ -32,16 +46,15 @@ export function parseFilters(options: {
   const { logs = "*", level, since, until, where = [] } = options;
   const selects = parseSelection(logs, failPattern);
   const isWanted = memoize((log) => selects([log]));
-  const word = level?.trim() ?? "0";
-  const min = /^\d+$/.test(word) ? Number(word) : checkLevel(LEVELS, findLevel(LEVELS, word) ?? word);
+  const min = parseThreshold(level ?? "0");
   const from = since === undefined ? -Infinity : parseTime("--since", since.trim());
   const to = until === undefined ? Infinity : parseTime("--until", until.trim());
   if (to <= from) fail("--until must be later than --since.");
-  const conditions = where.map(parseWhere);
+  const conditions = where.map((text) => parseCondition("--where", text));
   return (entry) =>
     entry.time >= from &&
     entry.time < to &&
     (entry.severity >= min || !hasSeverity(entry)) &&
     isWanted(entry.log) &&
-    conditions.every((holds) => holds(entry));
+    conditions.every(({ key, holds }) => holds(valueIn(entry, key)));
 }

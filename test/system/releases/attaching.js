@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { linesOf, parseLines } from "../../support/project.js";
+import { RELEASED } from "./support/programs.js";
 import { startService, tailOneRound } from "./support/service.js";
 
 async function shop({ load, first }) {
@@ -68,6 +69,22 @@ export function checkAttaching(pair) {
     expect(other).toMatch(/app\.web[\s\S]*warn[\s\S]*out[\s\S]*app\.db[\s\S]*secrets/);
     expect(other).toBe(own.stdout);
   });
+
+  if (pair.first === RELEASED && !pair.release.has("addContext"))
+    test.each([
+      ["set", "app.db=debug", "--for", "1m", "--where", "tenant=acme"],
+      ["set", "app.db=debug", "--for", "1m", "--appender", "out"],
+      ["explain"],
+    ])("a process refuses what it lacks, and applies no part of it: %s %s %s %s %s", async (...args) => {
+      const service = await startService(pair, shop);
+      expect(await service.command(pair.second, ...args, "--pid", `${service.pid}`).done).toMatchObject({
+        code: 1,
+        stdout: "",
+        stderr: expect.stringContaining("too old"),
+      });
+      await service.work();
+      expect(await service.end()).toEqual(["ERROR app.web failed"]);
+    });
 
   test("a request that the process refuses fails with its reason", async () => {
     const service = await startService(pair, shop);

@@ -26,6 +26,61 @@ export function checkNewFeatures(pair) {
     expect(result).toEqual(Array(3).fill(isTooOld ? "VERSION_MISMATCH true" : "served"));
   });
 
+  test("a connection's level and a narrow override are applied or refused, and never ignored", async () => {
+    const { result } = await runLoaded(pair, async ({ load }) => {
+      const today = await load("today");
+      today.appender("out", () => {});
+      const uses = [
+        () => today.appender("out").disconnect("a").connect("a", { level: "warn" }),
+        () => today.manipulateLogs("b").enable().connectAppender("out", { level: "warn" }),
+        () => today.configure({ rules: { logs: "c", connect: { name: "out", level: "warn" } } }),
+        () => today.override("*=debug", { where: "tenant=acme" }),
+      ];
+      const refused = uses.filter((use) => {
+        try {
+          use();
+          return false;
+        } catch ({ name }) {
+          return name === "PatchlogError";
+        }
+      });
+      return [refused.length, today.appender("out").rules().length, today.explain("a").level];
+    });
+    const isTooOld = pair.first === RELEASED && !pair.release.has("addContext");
+    expect(result).toEqual(isTooOld ? [4, 0, "info"] : [0, 3, "info"]);
+  });
+
+  test("addContext reaches a release's logs, out of its scopes", async () => {
+    const { result } = await runLoaded(pair, async ({ load, owner, collect }) => {
+      const [today, released] = [await load("today"), await load("released")];
+      const entries = collect(owner, "out", { level: "debug" });
+      owner.flushLogCache();
+      const log = released.getLog("app");
+      await released.withContext({ request: 1 }, async () => {
+        await log.scope("sign in", async () => today.addContext({ user: 7 }));
+        log.info("after");
+      });
+      return entries.at(-1).fields;
+    });
+    expect(result).toEqual({ request: 1, user: 7 });
+  });
+
+  if (pair.first !== RELEASED)
+    test("a narrow override holds for a release's logs", async () => {
+      const { result } = await runLoaded(pair, async ({ load, owner, collect }) => {
+        const entries = collect(owner);
+        owner.flushLogCache();
+        owner.override("app=debug", { where: "tenant=acme" });
+        const log = (await load("released")).getLog("app");
+        for (const tenant of ["acme", "other"]) {
+          owner.withContext({ tenant }, () => log.debug(tenant));
+          log.with({ tenant }).debug(() => tenant);
+        }
+        return entries.filter((entry) => entry.log === "app").map(({ msg }) => msg);
+      });
+      expect(result).toEqual(["acme", "acme"]);
+    });
+
   test("today's other features work on either manager", async () => {
     const { stdout } = await runLoaded(pair, async ({ load }) => {
       const [today, { logFetch }] = [await load("today"), await load("today/http")];

@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { closeSync, existsSync, openSync } from "node:fs";
 import { PassThrough } from "node:stream";
 import { pathToFileURL } from "node:url";
 import { describe, expect, test, vi } from "vitest";
@@ -109,6 +109,16 @@ describe("toConsole", () => {
     });
   });
 
+  test("buffered, keeps the order of entries when both streams lead to one file", async () => {
+    const project = createProject();
+    const fd = openSync(project.path("both.log"), "a");
+    const source = `${program({ format, stderr: "warn", buffer: true })}
+    getLog("app").info("three");
+    getLog("app").error("four");`;
+    await project.run(source, { stdio: ["ignore", fd, fd] }).finally(() => closeSync(fd));
+    expect(linesOf(project.read("both.log"))).toEqual(["one", "two", "three", "four"]);
+  });
+
   test.each([
     [{}, false],
     [{ FORCE_COLOR: "1" }, true],
@@ -122,6 +132,14 @@ describe("toConsole", () => {
 });
 
 describe("toMemory", () => {
+  test("keeps the latest entry even if it alone is larger than bytes", () => {
+    const memory = toMemory({ bytes: "1KB" });
+    const { log } = logTo(memory);
+    log.info("small");
+    log.info("large", { text: "x".repeat(5000) });
+    expect(memory.entries().map(({ msg }) => msg)).toEqual(["large"]);
+  });
+
   test("keeps the latest 1,000 entries, with their values at the call", () => {
     const memory = toMemory();
     const { log } = logTo(memory);

@@ -85,6 +85,19 @@ rules:
   expect(await Promise.all(strict)).toMatchObject([{ code: 1 }, { code: 0 }]);
 });
 
+test("check counts an appender as reached when a recorder dumps to it", async () => {
+  const config = `appenders:
+  incidents: { type: console }
+  recorder: { type: memory, dumpOn: { level: error, to: incidents } }
+rules: { logs: "*", connect: recorder }
+`;
+  expect(await command(config, "check", "--strict", "log.yaml")).toMatchObject({
+    stdout: "log.yaml is valid.\n",
+    stderr: "",
+    code: 0,
+  });
+});
+
 test("check finds an overridden rule with an inner star, and spares one that is overridden in part", async () => {
   const config = `rules:
   - { logs: "*", level: info }

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { afterEach, describe, expect, test, vi } from "vitest";
+import { allLines, logFiles } from "../support/files.js";
 import { bareManager, collector, thrownBy } from "../support/manager.js";
 import { createProject, linesOf, run } from "../support/project.js";
 
@@ -206,6 +207,17 @@ describe("the string form", () => {
       "f; m",
     ];
     expect([linesOf(project.read("app.log")), fallback.entries]).toEqual([lines, []]);
+  });
+
+  test("a new roll for the same file takes effect", async () => {
+    const project = createProject();
+    const { configure, getLog, shutdown } = bareManager();
+    for (const roll of ["10MB", "1KB"])
+      configure(`info;file=${project.path("app.log")};roll=${roll};format={msg}`);
+    const lines = ["a", "b"].map((letter) => letter.repeat(600));
+    for (const line of lines) getLog("app").info(line);
+    await shutdown();
+    expect([logFiles(project.dir).length, allLines(project.dir)]).toEqual([2, lines]);
   });
 
   test("brings a console only if there is no file and no registered appender", () => {

@@ -109,6 +109,14 @@ test.each([
   expect(error.message).toContain(name);
 });
 
+test.each([
+  ["CRLF", "\r\n"],
+  ["CR", "\r"],
+])("with %s line ends, a mistake is placed on the line that an editor shows", async (_, end) => {
+  const text = ["{", '"rules": {', '"logs": "a",', '"level": "lound"', "}}"].join(end);
+  await expect(load("log.json", text)).rejects.toThrow("log.json:4: ");
+});
+
 test("a pattern saved with separate accents matches the usual spelling", async () => {
   const { explain } = await load("log.yaml", "rules: { logs: bär.*, level: debug }".normalize("NFD"));
   expect(explain("bär.x").level).toBe("debug");
@@ -197,6 +205,30 @@ describe("watching", () => {
     }
     project.write("log.yaml", withLevel("warn"));
     await eventually(() => expect(explain("a").level).toBe("warn"));
+  });
+
+  test("a save that leaves the text as it was loads nothing", async () => {
+    vi.useFakeTimers({ toFake: ["setInterval", "clearInterval"] });
+    onTestFinished(() => vi.useRealTimers().unstubAllEnvs());
+    const withId = (id) => JSON.stringify({ appenders: { a: { type: "probe", id } } });
+    const text = withId(`\${PROBE_ID}`);
+    const project = createProject({ "log.json": text });
+    const { defineType, loadConfig, shutdown } = bareManager();
+    const made = [];
+    defineType("probe", ({ id }) => {
+      made.push(id);
+      return collector();
+    });
+    vi.stubEnv("PROBE_ID", "first");
+    await loadConfig(project.path("log.json"), { watch: true });
+    // A load would show by taking up the variable's new value.
+    vi.stubEnv("PROBE_ID", "needless");
+    project.write("log.json", text);
+    await vi.advanceTimersByTimeAsync(500);
+    project.write("log.json", withId("edited"));
+    while (!made.includes("edited")) await vi.advanceTimersByTimeAsync(100);
+    await shutdown();
+    expect(made).toEqual(["first", "edited"]);
   });
 
   test("ends with the next configuration, and keeps no process alive", async () => {

@@ -1,4 +1,4 @@
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { PatchlogError } from "../../src/index.ts";
 import { bareManager, collector, thrownBy, wiredManager } from "../support/manager.js";
 
@@ -104,6 +104,17 @@ describe("lazy arguments", () => {
     expect(lazy).not.toHaveBeenCalled();
   });
 
+  test("leave the entry the time of the call, however long they take", () => {
+    const { log, out } = wiredManager();
+    vi.useFakeTimers({ toFake: ["Date"], now: 1000 });
+    onTestFinished(() => vi.useRealTimers());
+    log.info(() => {
+      vi.setSystemTime(5000);
+      return "slow";
+    });
+    expect(out.entries).toMatchObject([{ msg: "slow", time: 1000 }]);
+  });
+
   test("that throw still yield an entry that says so", () => {
     const { log, out } = wiredManager();
     const fail = () => {
@@ -131,6 +142,17 @@ test("child and with follow later rule changes, and keep bound fields", () => {
   log.info("after", { b: 3 });
   expect(log.name).toBe("app.db");
   expect(out.entries).toMatchObject([{ log: "app.db", msg: "after", fields: { a: 1, b: 3 } }]);
+});
+
+test("a later with wins over an earlier one, and leaves the earlier log as it was", () => {
+  const { log, out } = wiredManager();
+  const outer = log.with({ user: "ann", step: "outer" });
+  outer.with({ step: "inner" }).info("m");
+  outer.info("m");
+  expect(out.entries.map(({ fields }) => fields)).toEqual([
+    { user: "ann", step: "inner" },
+    { user: "ann", step: "outer" },
+  ]);
 });
 
 test("isEnabled reflects level, on/off and connections", () => {

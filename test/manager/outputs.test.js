@@ -107,6 +107,24 @@ describe("flush and shutdown", () => {
     expect([await flush(), written]).toEqual([true, ["m"]]);
   });
 
+  test("a later write that ends first does not stand in for the one that a flush waits for", async () => {
+    const { log, appender, flush } = wiredManager();
+    const [events, finish] = [[], {}];
+    const write = ({ msg }) =>
+      new Promise((resolve) => {
+        finish[msg] = resolve;
+      }).then(() => events.push(msg));
+    appender("slow", write).connect("*");
+    log.info("earlier");
+    const flushed = flush({ ms: 60_000 }).then((ok) => events.push(`flushed ${ok}`));
+    log.info("later");
+    finish.later();
+    await new Promise(setImmediate);
+    finish.earlier();
+    await flushed;
+    expect(events).toEqual(["later", "earlier", "flushed true"]);
+  });
+
   test.each([
     ["write", { write: never }],
     ["flush", { write() {}, flush: never }],

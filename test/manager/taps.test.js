@@ -38,6 +38,15 @@ test("a redactor that is connected to other logs hides for a tail too", () => {
   expect(tail.entries[0].fields).toEqual({ password: "[Redacted]" });
 });
 
+test("a redactor of the appender that is another's otherwise hides for a tail too", () => {
+  const { log, tail } = tapped(({ appender }) => {
+    appender("rest", collector(), { modifiers: [redact()] });
+    appender("errors", collector(), { level: "error", otherwise: "rest" }).connect("db");
+  });
+  log.info("login", { password: "hunter2" });
+  expect(tail.entries.map(({ fields }) => fields)).toEqual([{ password: "[Redacted]" }]);
+});
+
 test("another copy's rate limit does not count what only a tail gets", () => {
   const out = collector();
   const { log } = tapped(({ appender, filter }) => {

@@ -8,6 +8,7 @@ afterEach(() => vi.useRealTimers().unstubAllEnvs().restoreAllMocks());
 test.each([
   ["a,b*,-bc", ["a", "b", "bx", undefined, null, []], ["bc", "c", "ab", ""]],
   ["-a*, ab", ["x", "ab", 7], ["a", "ac"]],
+  ["*, - a", ["b"], ["a"]],
   ["{4,5}??", [404, 500n], [200]],
   ["*,-acd", [["x", "y"]], [["x", "acd"]]],
   [["a", "-b"], ["a"], ["b", "c"]],
@@ -108,6 +109,21 @@ describe("rateLimit", () => {
     expect(held()).toEqual([
       ["app", 1],
       ["other", 2],
+    ]);
+  });
+
+  test("each report has the level of the worst entry held back since the one before", async () => {
+    vi.useFakeTimers({ toFake: ["Date"] });
+    const { log, out, filter, flush } = wiredManager();
+    filter("limit", rateLimit(1, 60_000)).connect("*");
+    log.info("passes");
+    for (const level of ["error", "info"]) {
+      log.at(level, "held");
+      await flush();
+    }
+    expect(out.entries.slice(1)).toMatchObject([
+      { level: "error", fields: { held: 1 } },
+      { level: "info", fields: { held: 1 } },
     ]);
   });
 

@@ -131,6 +131,13 @@ describe("sites", () => {
     ]);
   });
 
+  test("a function that is assigned to a member has its name, unless that is only known at run time", async () => {
+    const { entries } = await execute(`const on = {}, key = "third";
+      on.first = () => log.info(1); on["second"] = () => log.info(2); on[key] = () => log.info(3);
+      for (const handler of Object.values(on)) handler();`);
+    expect(entries.map(({ site }) => site.function)).toEqual(["first", "second", undefined]);
+  });
+
   test("a file name stays text in generated code", async () => {
     const name = "\"'`\\\n\u2028*/</script>$&.ts";
     const { entries } = await execute("log.info(1)", {}, { job: { path: `/p/${name}` } });

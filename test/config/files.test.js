@@ -207,6 +207,20 @@ describe("watching", () => {
     await eventually(() => expect(explain("a").level).toBe("warn"));
   });
 
+  test("waits for the end of a save that comes in parts", async () => {
+    vi.useFakeTimers({ toFake: ["setInterval", "clearInterval"] });
+    onTestFinished(() => vi.useRealTimers());
+    const withRule = (level) => JSON.stringify({ rules: { logs: "a", level } });
+    const { project, explain, errors } = await load("log.json", withRule("debug"), { watch: true });
+    project.write("log.json", "");
+    for (const part of withRule("warn").match(/.{1,10}/g)) {
+      await vi.advanceTimersByTimeAsync(100);
+      fs.appendFileSync(project.path("log.json"), part);
+    }
+    while (explain("a").level !== "warn") await vi.advanceTimersByTimeAsync(100);
+    expect(errors).toEqual([]);
+  });
+
   test("a save that leaves the text as it was loads nothing", async () => {
     vi.useFakeTimers({ toFake: ["setInterval", "clearInterval"] });
     onTestFinished(() => vi.useRealTimers().unstubAllEnvs());

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { createFormatter, redact } from "../../src/index.ts";
-import { bareManager, collector } from "../support/manager.js";
+import { bareManager, collector, wiredManager } from "../support/manager.js";
 import { seeded } from "../support/property.js";
 
 const json = createFormatter("json");
@@ -95,4 +95,19 @@ test("a reload puts its modifiers in the file's order, and leaves code's where t
   modifier("end", () => {}).connect("*");
   load("b", "a", "c", "d");
   expect(explain("app").modifiers).toEqual(["b", "a", "middle", "c", "d", "end"]);
+});
+
+test("a reload keeps a redactor that has a before ahead of the code's modifier that stood behind it", () => {
+  const { log, out, configure, modifier } = wiredManager();
+  const config = {
+    modifiers: { secrets: { type: "redact", keys: "password", before: "last" } },
+    rules: { logs: "*", connect: "secrets" },
+  };
+  modifier("last", () => {}).connect("*");
+  configure(config);
+  modifier("flatten", flatten, { before: "last" }).connect("*");
+  log.info("first", { password: "hunter2" });
+  configure(config);
+  log.info("reloaded", { password: "hunter2" });
+  expect(out.messages()).toEqual(["first [Redacted]", "reloaded [Redacted]"]);
 });

@@ -4,7 +4,7 @@ import { buffer } from "node:stream/consumers";
 import { gunzipSync } from "node:zlib";
 import { JsonLogsSerializer } from "@opentelemetry/otlp-transformer";
 import { InMemoryLogRecordExporter, LoggerProvider, SimpleLogRecordProcessor } from "@opentelemetry/sdk-logs";
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { toBatch, toHttp, toOpenTelemetry } from "../../src/index.ts";
 import { logTo, numbered, programWith } from "../support/files.js";
 import { thrownBy } from "../support/manager.js";
@@ -88,6 +88,26 @@ describe("toHttp", () => {
     const { log, shutdown, stats } = logTo(toHttp({ url: await serve(server), gzip: true }));
     for (const msg of numbered(2500)) log.info(msg);
     expect([await shutdown(PATIENT), messages(), stats().out0.dropped]).toEqual([true, numbered(2500), 0]);
+  });
+
+  test("does not send a batch again that was accepted by an answer that then broke off", async () => {
+    const posts = vi.spyOn(globalThis, "fetch");
+    onTestFinished(() => posts.mockRestore());
+    const server = createServer(async (req, res) => {
+      await buffer(req);
+      if (posts.mock.calls.length > 1) return res.end();
+      res.write("{");
+      // Once the client has the status.
+      await posts.mock.results[0].value;
+      res.destroy();
+    });
+    const { log, shutdown, stats } = logTo(toHttp({ url: await serve(server) }));
+    log.info("m");
+    expect([await shutdown(PATIENT), posts.mock.calls.length, stats().out0]).toEqual([
+      true,
+      1,
+      { written: 1, dropped: 0, errors: 0 },
+    ]);
   });
 
   test("waits for a server that is down to come back", async () => {

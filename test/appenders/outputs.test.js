@@ -140,6 +140,15 @@ describe("toMemory", () => {
     expect(memory.entries().map(({ msg }) => msg)).toEqual(["large"]);
   });
 
+  test("by a field that holds an object, dumps only the entries with an equal one", () => {
+    const dumped = toMemory();
+    const { log } = logTo(toMemory({ by: "job", dumpOn: { level: "error", to: dumped } }));
+    log.info("mine", { job: { id: 1 } });
+    log.info("another's", { job: { id: 2 } });
+    log.error("failed", { job: { id: 1 } });
+    expect(dumped.entries().map(({ msg }) => msg)).toEqual(["mine", "failed"]);
+  });
+
   test("keeps the latest 1,000 entries, with their values at the call", () => {
     const memory = toMemory();
     const { log } = logTo(memory);

@@ -143,6 +143,14 @@ describe("templates", () => {
     expect(createFormatter(template)(entry)).toBe(`${expected}\n`);
   });
 
+  test.each([
+    ["00:30", "12:30 AM"],
+    ["12:30", "12:30 PM"],
+  ])("on a twelve-hour clock, %s is %s", (clock, shown) => {
+    const time = Date.parse(`2026-01-02T${clock}Z`);
+    expect(createFormatter("{utc:%I:%M %p}")({ ...entry, time })).toBe(`${shown}\n`);
+  });
+
   test("time text is worked out once a second, and follows a clock change", () => {
     vi.stubEnv("TZ", "Europe/Berlin");
     const format = createFormatter("{time:%T.%L%z}");

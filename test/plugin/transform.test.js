@@ -164,6 +164,11 @@ describe("strip", () => {
     expect([messages, effects]).toEqual([["kept", "name unknown"], ["dev"]]);
   });
 
+  test("below keeps a call whose level is only known at run time", async () => {
+    const body = 'for (const level of ["warn", "error"]) log.at(level, level);';
+    expect((await execute(body, { strip: { below: "info" } })).messages).toEqual(["warn", "error"]);
+  });
+
   test("only a log that is stored is marked as free of side effects", () => {
     const code = `${HEAD}getLog("app").child(name).scope("s", work); getLog("app").child("db").error("kept");`;
     expect(rewrite(code, { strip: { logs: "app" } }).match(/__PURE__ \*\/.{15}/g)).toEqual([

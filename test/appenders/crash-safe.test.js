@@ -1,5 +1,4 @@
 import {
-  cpSync,
   readFileSync,
   renameSync,
   rmSync,
@@ -8,17 +7,16 @@ import {
   truncateSync,
   writeFileSync,
 } from "node:fs";
-import { join } from "node:path";
 import { buildSync } from "esbuild";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { recover } from "../../src/appenders/file/recover.ts";
-import { parseRing } from "../../src/appenders/ring/format.ts";
 import { toFile, toRingFile } from "../../src/index.ts";
 import { CLI, patchlog } from "../support/cli.js";
+import { entriesInRing, withoutKoffi } from "../support/crashes.js";
 import { allLines, hiddenFiles, logTo, numbered, programWith } from "../support/files.js";
 import { thrownBy } from "../support/manager.js";
-import { createProject, linesOf, parseLines, ROOT } from "../support/project.js";
+import { createProject, linesOf, parseLines } from "../support/project.js";
 import { seeded } from "../support/property.js";
 
 const DIE = 'process.kill(process.pid, "SIGKILL");';
@@ -38,15 +36,6 @@ const killInWrite = (share) => `{
     writeSync(fd, bytes, offset, Math.floor(length * ${share})); ${DIE}
   };
   (await import("node:module")).syncBuiltinESMExports(); }`;
-
-/** A project in which patchlog is installed without koffi. */
-function withoutKoffi() {
-  const project = createProject();
-  rmSync(project.path("node_modules/patchlog"));
-  for (const name of ["dist", "package.json"])
-    cpSync(join(ROOT, name), project.path("node_modules/patchlog", name), { recursive: true });
-  return project;
-}
 
 describe("a mapped buffer", () => {
   test("batches, survives kill -9 in a private file, and is recovered once by two at a time", async () => {
@@ -197,15 +186,6 @@ describe("a mapped buffer", () => {
     );
   });
 
-  test("a full disk is an error at set-up", async () => {
-    const { stdout } =
-      await createProject().run(`import fs from "node:fs"; import { syncBuiltinESMExports } from "node:module"; import * as P from "patchlog";
-      fs.writeSync = () => { throw new Error("ENOSPC"); }; syncBuiltinESMExports();
-      for (const open of [() => P.toFile("app.log", { buffer: { mapped: true } }), () => P.toRingFile("app.ring")])
-        try { open(); } catch (error) { console.log(error.code, fs.readdirSync(".").filter((name) => name[0] === ".").length); }`);
-    expect(stdout).toBe("OPEN_FAILED 0\n".repeat(2));
-  });
-
   test("without koffi it writes unbuffered and says so once, also from a bundle", async () => {
     const project = withoutKoffi();
     const entryPoints = [project.write("main.mjs", `${mapped()} ${count(3)} ${DIE}`)];
@@ -312,12 +292,14 @@ describe("a ring file", () => {
         fc.array(fc.tuple(fc.integer({ min: 20, max: 2500 }), fc.nat(255))),
         fc.integer({ min: 64, max: 5000 }),
         (changes, length) => {
-          const { frames } = parseRing(
-            Buffer.from(
-              changes.reduce((bytes, [at, byte]) => bytes.with(at, byte), content).subarray(0, length),
-            ),
+          writeFileSync(
+            path,
+            changes.reduce((bytes, [at, byte]) => bytes.with(at, byte), content).subarray(0, length),
           );
-          return frames.every(({ entry }) => /^\d\d?\n$/.test(entry));
+          const entries = entriesInRing(path);
+          // Windows that end inside frames, and that are smaller than one, find the same.
+          for (const window of [20, 64, 100]) expect(entriesInRing(path, window)).toEqual(entries);
+          return entries.every((entry) => /^\d\d?\n$/.test(entry));
         },
       ),
       seeded(17, 1000),
@@ -349,8 +331,7 @@ test("a deleted buffer or ring is reported, and later entries still survive kill
       if (heard.add(message.match(/buffer file was deleted|ring was deleted/)?.[0]).has("buffer file was deleted") && heard.has("ring was deleted"))
         setImmediate(() => { log.info("after"); ${DIE} });
     });`);
-  const { frames } = parseRing(readFileSync(project.path("d/app.ring")));
-  expect([project.read("d/app.log"), frames.map(({ entry }) => String(entry))]).toEqual([
+  expect([project.read("d/app.log"), entriesInRing(project.path("d/app.ring"))]).toEqual([
     "before\nafter\n",
     ["after\n"],
   ]);

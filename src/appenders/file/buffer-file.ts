@@ -1,9 +1,9 @@
 // The file behind `buffer: { mapped: true }`. docs/durability.md has its format.
 
-import { writeSync } from "node:fs";
 import type { Bytes } from "../../formats/bytes/bytes.js";
 import { attempt } from "../../values/thrown.js";
 import type { Journal } from "../line-writer.js";
+import { checkRoom, writeAt, writeZeros } from "./blocks.js";
 import { watchForDeletion } from "./deletion.js";
 import { Hold } from "./holds.js";
 import type { Position } from "./live-file.js";
@@ -13,8 +13,8 @@ export const BUFFER_MAGIC = "patchlog buffer\n";
 export const BUFFER_VERSION = 1;
 export const BUFFER_HEADER = 64;
 
-/** Where the header's fields are. The first four have 32 bits, and the others 64. */
-export const AT = { version: 16, start: 20, end: 24, writingTo: 28, inode: 32, size: 40, time: 48 };
+/** Where the header's fields are. `inode`, `size` and `time` have 64 bits, and the others 32. */
+export const AT = { version: 16, start: 20, end: 24, writingTo: 28, inode: 32, size: 40, time: 48, mode: 56 };
 
 /** Room for the entry that fills the buffer. One that needs more is written to the file beyond the mapping. */
 const SLACK = 16 * 1024;
@@ -25,11 +25,6 @@ export function noteWrite(header: DataView, end: number, { inode, size }: Positi
   header.setFloat64(AT.size, size, true);
   header.setFloat64(AT.time, Date.now(), true);
   header.setUint32(AT.writingTo, end, true);
-}
-
-/** Writes all of `bytes`, or throws. */
-export function writeAt(fd: number, bytes: Uint8Array, position: number): void {
-  for (let at = 0; at < bytes.length; ) at += writeSync(fd, bytes, at, bytes.length - at, position + at);
 }
 
 /** Each step ends in one aligned store, so that the file makes sense wherever the process is killed. */
@@ -79,17 +74,25 @@ class BufferFile implements Journal {
   }
 }
 
-/** Nothing if there is no way to map a file. Throws if it cannot be made. */
-export function createBufferFile(log: string, bytes: number, position: () => Position): Journal | undefined {
-  const hold = new Hold(log, "buffer");
+/** Nothing if the system will not map it. Throws if it cannot be made. `mode` is that of the log. */
+export function createBufferFile(
+  log: string,
+  bytes: number,
+  mode: number,
+  position: () => Position,
+): Journal | undefined {
+  const header = Buffer.alloc(BUFFER_HEADER);
+  header.write(BUFFER_MAGIC);
+  header.writeUInt32LE(BUFFER_VERSION, AT.version);
+  header.writeUInt32LE(mode, AT.mode);
+  const size = BUFFER_HEADER + bytes + SLACK;
+  checkRoom(log, size);
+  const hold = Hold.create(log, "buffer");
   let mapped: Uint8Array | undefined;
   try {
-    const content = Buffer.alloc(BUFFER_HEADER + bytes + SLACK);
-    content.write(BUFFER_MAGIC);
-    content.writeUInt32LE(BUFFER_VERSION, AT.version);
-    // A store to a page that has no block on a full disk would kill the process.
-    writeAt(hold.fd, content, 0);
-    mapped = mapFile(hold.path, hold.fd, content.length);
+    writeAt(hold.fd, header, 0);
+    writeZeros(hold.fd, BUFFER_HEADER, size);
+    mapped = mapFile(hold.path, hold.fd, size);
   } finally {
     if (!mapped) hold.release();
   }

@@ -1,18 +1,15 @@
-import { lstatSync, realpathSync, statSync } from "node:fs";
+import { lstatSync } from "node:fs";
 import { checkBoolean, checkOptions, expect } from "../../checks/options.js";
 import { type BuiltInOutput, type OutputObject, TRAITS } from "../../contract/parts.js";
 import { encoderFor } from "../../formats/format.js";
 import type { Format } from "../../formats/options.js";
-import { idleTimer } from "../../process/exit.js";
 import { attempt } from "../../values/thrown.js";
-import { type Journal, LineWriter } from "../line-writer.js";
 import { checkBuffer, type FileBufferOption } from "../options.js";
-import { createBufferFile } from "./buffer-file.js";
+import { FileWriter } from "./file-writer.js";
 import { LiveFile } from "./live-file.js";
-import { LEASE_MS } from "./markers.js";
-import { OpenFile } from "./open-file.js";
 import { cannotOpen, checkPath, type FilePath, realPathOf } from "./path.js";
 import { recover } from "./recover.js";
+import { Retry } from "./retry.js";
 import { checkRotate, type RotateOptions } from "./rotate-options.js";
 import { Rotation } from "./rotation.js";
 
@@ -57,58 +54,59 @@ export function checkFile(path: string | URL, options: FileOptions | undefined) 
 }
 
 /** Rotation renames the file behind a link, not the link. */
-function behindLink(path: string, mode: number | undefined): string {
-  if (!lstatSync(path, { bigint: true, throwIfNoEntry: false })?.isSymbolicLink()) return path;
-  new OpenFile(path, mode).close();
-  return realpathSync(path);
-}
+const behindLink = (path: string): string =>
+  lstatSync(path, { bigint: true, throwIfNoEntry: false })?.isSymbolicLink() ? realPathOf(path) : path;
 
-/** Appends what dead writers left. One that cannot be seen from here is looked at again when its lease is over. */
-function recoverInto(path: string, report: (error: Error) => void, again = true): void {
-  const { leased = 0, problems = [] } = attempt(() => recover(realPathOf(path))) ?? {};
-  for (const problem of problems) report(new Error(problem));
-  if (leased > 0 && again) idleTimer(() => recoverInto(path, report, false), LEASE_MS);
+/** Makes the function that appends what dead writers left, and says each problem once. True when nothing waits. */
+function recovererOf(path: string, mode: number | undefined, report: (error: Error) => void): () => boolean {
+  const said = new Set<string>();
+  return () => {
+    const {
+      unsure = 0,
+      failed = 0,
+      problems = [],
+    } = attempt(() => recover(realPathOf(path), { mode })) ?? {};
+    for (const problem of problems) if (!said.has(problem) && said.add(problem)) report(new Error(problem));
+    return unsure + failed === 0;
+  };
 }
-
-const CANNOT_MAP =
-  "its buffer cannot be mapped, so it writes unbuffered, which is as safe but slower. Mapping needs a regular file, and `npm install koffi`";
 
 /** An output that appends to a file. Creates the folder, and throws if the file cannot be opened. */
 export function toFile(path: FilePath, options?: FileOptions): FileOutput {
   const { path: absolute, encoder, batching, fsync, mode, rotate } = checkFile(path, options);
-  let writer: LineWriter;
-  let file: LiveFile | undefined;
-  let journal: Journal | undefined;
-  const early: unknown[] = [];
+  let writer: FileWriter;
+  let file: LiveFile;
   let policy: Rotation | undefined;
+  const early: unknown[] = [];
   const report = (error: unknown): unknown => (writer ? writer.report(error) : early.push(error));
+  const recoverAll = recovererOf(absolute, mode, report);
   // Before the file is opened, which would end a torn line that can still be finished.
-  recoverInto(absolute, report);
+  const isRecovered = recoverAll();
   try {
-    const target = rotate ? behindLink(absolute, mode) : absolute;
+    const target = rotate ? behindLink(absolute) : absolute;
     policy = rotate && new Rotation(target, rotate, report);
     file = new LiveFile(target, { mode, fsync, policy, report });
-    if (batching.mapped && statSync(target, { bigint: true }).isFile())
-      journal = createBufferFile(realPathOf(target), batching.bytes, file.position.bind(file));
   } catch (cause) {
-    file?.close();
     throw cannotOpen(`log file ${absolute}`, cause);
   }
-  const fallsBack = batching.mapped && !journal;
-  writer = new LineWriter(file, encoder, fallsBack ? { bytes: 0 } : batching, journal);
-  if (fallsBack) early.push(new Error(CANNOT_MAP));
-  for (const error of early) writer.reportLater(error);
+  writer = new FileWriter(file, realPathOf(absolute), encoder, batching, early);
+  const recovering = new Retry(() => {
+    const isDone = recoverAll();
+    file.noticeEnd();
+    return isDone;
+  });
+  if (!isRecovered) recovering.start();
   const onceCompressed = (complete: boolean): unknown => policy?.busy?.then(() => complete) ?? complete;
 
   const output: FileOutput & BuiltInOutput = {
     [TRAITS]: { ...encoder.traits, start: () => policy?.start() },
     write: writer.write.bind(writer),
     flush() {
-      const complete = writer.flush();
+      const complete = writer.lines.flush();
       return typeof complete === "boolean" ? onceCompressed(complete) : complete;
     },
     reopen() {
-      writer.drain();
+      writer.lines.drain();
       try {
         file.reopen();
         file.commit();
@@ -117,6 +115,7 @@ export function toFile(path: FilePath, options?: FileOptions): FileOutput {
       }
     },
     close() {
+      recovering.stop();
       const complete = writer.close();
       file.close();
       return onceCompressed(complete);

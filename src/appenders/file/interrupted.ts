@@ -4,7 +4,7 @@ import { closeSync, fstatSync, openSync, readdirSync, readFileSync, readSync, st
 import { dirname, join } from "node:path";
 import { attempt } from "../../values/thrown.js";
 import { listArchives } from "./archives.js";
-import { writeAt } from "./buffer-file.js";
+import { writeAt } from "./blocks.js";
 import type { Position } from "./live-file.js";
 import { inodeAt } from "./open-file.js";
 

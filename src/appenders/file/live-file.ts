@@ -95,6 +95,11 @@ export class LiveFile implements Sink {
     }
   }
 
+  /** The permissions of the file, or nothing for a device or a pipe. */
+  get mode(): number | undefined {
+    return this.#mode;
+  }
+
   /** Which file the next write goes to, and how large that is. */
   position(): Position {
     const { fd, inode } = this.#file as OpenFile;
@@ -115,6 +120,12 @@ export class LiveFile implements Sink {
     this.#checkedAt = -Infinity;
     this.#stuck = false;
     this.midLine = file.endsMidLine(this.#path);
+  }
+
+  /** Looks at the end of the file, after something else in this thread has appended to it. */
+  noticeEnd(): void {
+    if (this.#file && !this.#hasMoved()) this.midLine = this.#file.endsMidLine(this.#path);
+    else this.#checkedAt = -Infinity;
   }
 
   close(): void {

@@ -3,7 +3,8 @@
 import { attempt } from "../../values/thrown.js";
 
 const [READ_AND_WRITE, MAP_SHARED] = [3, 1];
-const [LOCK_EXCLUSIVE, LOCK_AT_ONCE, UNLOCK] = [2, 4, 8];
+const LOCK = { shared: 1, exclusive: 2 };
+const [LOCK_AT_ONCE, UNLOCK] = [4, 8];
 
 interface Koffi {
   load(library: null): { func(signature: string): (...args: unknown[]) => unknown };
@@ -37,23 +38,36 @@ function libc(): ReturnType<typeof loadLibc> {
   return loaded.libc;
 }
 
+const { Bun } = globalThis as { Bun?: { mmap(path: string): Uint8Array } };
+
+/** Why this process can map no file at all, if so. */
+export function whyNoMapping(): string | undefined {
+  if (process.platform === "win32") return "patchlog maps no files on Windows";
+  return Bun || libc() ? undefined : "mapping needs `npm install koffi`";
+}
+
+/** `mmap` fails with -1 in the width of a pointer. A mapping starts on a page, so the low 32 bits tell on any system. */
+const isFailure = (address: bigint): boolean => BigInt.asIntN(32, address) === -1n;
+
 /** The first `size` bytes of a file, or nothing if there is no way to map it. Its blocks must have been written. */
 export function mapFile(path: string, fd: number, size: number): Uint8Array | undefined {
-  const { Bun } = globalThis as { Bun?: { mmap(path: string): Uint8Array } };
+  if (whyNoMapping()) return undefined;
   if (Bun) return attempt(() => Bun.mmap(path).subarray(0, size));
   const native = libc();
   const pointer = native?.mmap(null, size, READ_AND_WRITE, MAP_SHARED, fd, 0);
-  if (!native || !pointer || BigInt.asIntN(64, native.koffi.address(pointer)) === -1n) return undefined;
+  if (!native || !pointer || isFailure(native.koffi.address(pointer))) return undefined;
   const view = attempt(() => native.koffi.view(pointer, size));
   if (view) native.views.register(view, [pointer, size]);
   return view && new Uint8Array(view);
 }
 
+export const hasLocks = (): boolean => libc() !== undefined;
+
 /** Takes a lock that ends with this process, however that ends. False if another has it, and nothing if there are no locks. */
-export function lockFile(fd: number): boolean | undefined {
+export function lockFile(fd: number, kind: keyof typeof LOCK): boolean | undefined {
   const native = libc();
   if (!native) return undefined;
-  if (native.flock(fd, LOCK_EXCLUSIVE | LOCK_AT_ONCE) === 0) return true;
+  if (native.flock(fd, LOCK[kind] | LOCK_AT_ONCE) === 0) return true;
   return native.koffi.errno() === process.getBuiltinModule("node:os").constants.errno.EWOULDBLOCK
     ? false
     : undefined;

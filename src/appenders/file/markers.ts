@@ -1,13 +1,13 @@
-// The hidden, empty files through which writers coordinate. Each is named after its owner, so nobody ever
-// takes over another's file: those of a dead owner are ignored and removed.
+// The hidden, empty files through which writers coordinate. Each is named after its maker, so nobody ever
+// takes over another's file: those of a dead maker are ignored and removed.
 
-import { closeSync, openSync, readdirSync, statSync, unlinkSync, utimesSync } from "node:fs";
+import { closeSync, lstatSync, openSync, readdirSync, unlinkSync, utimesSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { attempt } from "../../values/thrown.js";
-import { currentOwner, type FileOwner, isRunning } from "./owner.js";
+import { currentMaker, lookUp, type Maker } from "./maker.js";
 
-/** An owner that cannot be seen from here counts as running for this long after it touched its marker. */
-export const LEASE_MS = 60_000;
+/** A maker that cannot be seen from here counts as running for this long after it touched its marker. */
+const LEASE_MS = 60_000;
 export const RENEW_MS = 10_000;
 
 /** An inode that is open for writing; the lock on renaming; the lock on compressing; a half-made archive. */
@@ -19,14 +19,12 @@ const prefixOf = (log: string): string => `.${basename(log)}.patchlog-`;
 
 /** A new name beside `log` for a file of this thread's. */
 export function markerPath(log: string, purpose: string, tag = ""): string {
-  const { space, id, started } = currentOwner();
+  const { space, id, started } = currentMaker();
   const unique = `${tag}0${Math.floor(Math.random() * 2 ** 40).toString(36)}`;
   return join(dirname(log), `${prefixOf(log)}${purpose}-${space}-${id}-${started}-${unique}`);
 }
 
-export function listMarkers(
-  log: string,
-): { path: string; purpose: string; owner: FileOwner; unique: string }[] {
+export function listMarkers(log: string): { path: string; purpose: string; maker: Maker; unique: string }[] {
   const [folder, prefix] = [dirname(log), prefixOf(log)];
   return readdirSync(folder).flatMap((name) => {
     const [, purpose, space = "", id, started, unique = ""] =
@@ -35,15 +33,23 @@ export function listMarkers(
       ? {
           path: join(folder, name),
           purpose,
-          owner: { space, id: Number(id), started: Number(started) },
+          maker: { space, id: Number(id), started: Number(started) },
           unique,
         }
       : [];
   });
 }
 
-export const isLeased = (path: string): boolean =>
-  Date.now() - (attempt(() => statSync(path).mtimeMs) ?? 0) < LEASE_MS;
+/** When a file was last touched, or 0 if it is gone. */
+export const touchedAt = (path: string): number =>
+  Number(attempt(() => lstatSync(path, { bigint: true }).mtimeMs) ?? 0);
+
+export const isLeased = (path: string): boolean => Date.now() - touchedAt(path) < LEASE_MS;
+
+function isInUse(path: string, maker: Maker): boolean {
+  const seen = lookUp(maker);
+  return seen === "unseen" ? isLeased(path) : seen !== "dead";
+}
 
 /** Renews a lease. False if the file is gone. */
 export const touch = (path: string, now = Date.now()): boolean =>
@@ -78,13 +84,13 @@ export class Markers {
     return [...this.#own].map((path) => touch(path, now)).every(Boolean);
   }
 
-  /** The purposes of the markers whose owners are running, other than the one at `except`. */
+  /** The purposes of the markers whose makers are running, other than the one at `except`. */
   list(except?: string): Set<string> {
     const purposes = new Set<string>();
-    for (const { path, purpose, owner } of listMarkers(this.#log)) {
+    for (const { path, purpose, maker } of listMarkers(this.#log)) {
       // A dead writer's buffer still holds entries.
       if (path === except || purpose === "buffer" || purpose === "ring") continue;
-      if (this.#own.has(path) || (isRunning(owner) ?? isLeased(path))) purposes.add(purpose);
+      if (this.#own.has(path) || isInUse(path, maker)) purposes.add(purpose);
       else attempt(() => unlinkSync(path));
     }
     return purposes;

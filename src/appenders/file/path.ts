@@ -1,10 +1,13 @@
 import { readlinkSync, realpathSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { PatchlogError } from "../../checks/error.js";
 import { expect, fail } from "../../checks/options.js";
 import { describe } from "../../checks/wording.js";
 import { attempt, messageOf } from "../../values/thrown.js";
+
+/** Links may go round in a circle. */
+const MAX_LINKS = 40;
 
 /** A file's name, or a `file:` URL. Spelt out so that it compiles with neither Node's types nor the DOM's. */
 export type FilePath = string | (typeof globalThis extends { URL: { prototype: infer T } } ? T : never);
@@ -22,10 +25,13 @@ export function checkPath(owner: string, path: string | URL): string {
 }
 
 /** The same whichever link leads to the file, even if that is gone. */
-export const realPathOf = (path: string): string =>
-  attempt(() => realpathSync.native(path)) ??
-  attempt(() => resolve(dirname(path), readlinkSync(path))) ??
-  path;
+export function realPathOf(path: string, linksLeft = MAX_LINKS): string {
+  const real = attempt(() => realpathSync.native(path));
+  if (real) return real;
+  const folder = attempt(() => realpathSync.native(dirname(path))) ?? dirname(path);
+  const target = linksLeft > 0 && attempt(() => readlinkSync(path));
+  return target ? realPathOf(resolve(folder, target), linksLeft - 1) : join(folder, basename(path));
+}
 
 /** A path as a person wrote it, made absolute. */
 export function resolvePath(directory: string, given: string): string {

@@ -1,13 +1,15 @@
 // Appends to a log what its dead writers left in their buffers, each entry once, even if this is killed too.
 
-import { fstatSync, lstatSync, readFileSync, statSync } from "node:fs";
-import { attempt, codeOf, messageOf } from "../../values/thrown.js";
-import { AT, BUFFER_HEADER, BUFFER_MAGIC, BUFFER_VERSION, noteWrite, writeAt } from "./buffer-file.js";
-import { findHolds, Hold } from "./holds.js";
+import { closeSync, fstatSync, lstatSync, openSync, readFileSync, readSync, statSync } from "node:fs";
+import { attempt, codeOf } from "../../values/thrown.js";
+import { writeAt } from "./blocks.js";
+import { AT, BUFFER_HEADER, BUFFER_MAGIC, BUFFER_VERSION, noteWrite } from "./buffer-file.js";
+import { type FoundHold, findHolds, Hold } from "./holds.js";
 import { countWritten } from "./interrupted.js";
 import { LiveFile } from "./live-file.js";
-import { Markers } from "./markers.js";
+import { Markers, touchedAt } from "./markers.js";
 import { inodeAt } from "./open-file.js";
+import { Refusal, reasonOf } from "./retry.js";
 import { Rotation } from "./rotation.js";
 
 export interface Recovery {
@@ -15,8 +17,21 @@ export interface Recovery {
   lines: number;
   /** How many buffers belong to writers that are running, and to ones that cannot be seen from here. */
   running: number;
-  leased: number;
+  unsure: number;
+  /** How many were left because the system refused something, which it may not do later. */
+  failed: number;
   readonly problems: string[];
+}
+
+/** The output that recovers. The command has none. */
+interface Output {
+  readonly mode: number | undefined;
+}
+
+interface Job {
+  readonly log: string;
+  readonly output: Output | undefined;
+  readonly recovery: Recovery;
 }
 
 /** Rotates nothing, but keeps other writers from compressing the file while it is open. */
@@ -31,38 +46,51 @@ function refusal(content: Buffer): string | undefined {
   return version === BUFFER_VERSION ? undefined : `has format version ${version}, and needs a newer patchlog`;
 }
 
-function append(log: string, hold: Hold, header: DataView, rest: Buffer, goesOnLine: boolean): void {
+/** Without an output to ask, a log that is gone comes back as the buffer says it was, or else private. */
+function modeFor({ log, output }: Job, header: DataView): number | undefined {
+  if (output) return output.mode;
+  return inodeAt(log) === undefined ? (header.getUint32(AT.mode, true) & 0o777) | 0o600 : undefined;
+}
+
+function append(job: Job, hold: Hold, header: DataView, rest: Buffer, goesOnLine: boolean): void {
+  const { log } = job;
   const report = (error: unknown): never => {
     throw error;
   };
-  // A log that is gone comes back no more readable than the buffer.
-  const mode = inodeAt(log) === undefined ? 0o600 : undefined;
   const file = new LiveFile(log, {
-    mode,
+    mode: modeFor(job, header),
     fsync: true,
     policy: new Rotation(log, CLAIM_ONLY, report),
     report,
   });
-  const write = (bytes: Uint8Array): void => {
-    for (let at = 0; at < bytes.length; ) at += file.write(bytes, at, bytes.length - at);
-  };
+  const saveHeader = (): void =>
+    writeAt(hold.fd, new Uint8Array(header.buffer, header.byteOffset, BUFFER_HEADER), 0);
+  let written = 0;
   try {
     if (!goesOnLine) {
-      if (file.midLine) write(Uint8Array.of(0x0a));
+      if (file.midLine) file.write(Uint8Array.of(0x0a), 0, 1);
       noteWrite(header, header.getUint32(AT.end, true), file.position());
     } else {
       // The same write goes on, so that a later search finds both parts as one.
       header.setUint32(AT.writingTo, header.getUint32(AT.end, true), true);
     }
-    writeAt(hold.fd, new Uint8Array(header.buffer, header.byteOffset, BUFFER_HEADER), 0);
-    write(rest);
+    saveHeader();
+    while (written < rest.length) written += file.write(rest, written, rest.length - written);
     file.commit();
+  } catch (error) {
+    // With nothing to find, the next try must not search the log, where later lines may look the same.
+    if (written === 0 && !goesOnLine) {
+      header.setUint32(AT.writingTo, 0, true);
+      attempt(saveHeader);
+    }
+    throw error;
   } finally {
     file.close();
   }
 }
 
-function replay(log: string, hold: Hold, content: Buffer, name: string, recovery: Recovery): void {
+function replay(job: Job, hold: Hold, content: Buffer, name: string): void {
+  const { log, recovery } = job;
   const header = new DataView(content.buffer, content.byteOffset, BUFFER_HEADER);
   const [start, end, writingTo] = [AT.start, AT.end, AT.writingTo].map((at) =>
     header.getUint32(at, true),
@@ -82,46 +110,68 @@ function replay(log: string, hold: Hold, content: Buffer, name: string, recovery
   if (rest.length === 0) return;
   const goesOnLine = written > 0 && entries[written - 1] !== 0x0a;
   if (!goesOnLine) header.setUint32(AT.start, start + written, true);
-  append(log, hold, header, rest, goesOnLine);
+  append(job, hold, header, rest, goesOnLine);
   for (let at = rest.indexOf(0x0a); at >= 0; at = rest.indexOf(0x0a, at + 1)) recovery.lines++;
 }
 
-function recoverOne(log: string, path: string, recovery: Recovery): void {
-  const stats = lstatSync(path);
+function readHeader(path: string): Buffer {
+  const fd = openSync(path, "r");
+  try {
+    const header = Buffer.alloc(BUFFER_HEADER);
+    return header.subarray(0, readSync(fd, header));
+  } finally {
+    closeSync(fd);
+  }
+}
+
+function recoverOne(job: Job, path: string): void {
+  const { log } = job;
+  const stats = lstatSync(path, { bigint: true });
   // In a shared folder, anyone could leave a file of that name.
-  const owners = [process.geteuid?.() ?? stats.uid, attempt(() => statSync(log).uid)];
-  if (!stats.isFile() || !owners.includes(stats.uid))
-    throw new Error("it is no file of this user's, nor of the log's owner");
-  const problem = refusal(readFileSync(path));
-  if (problem) throw new Error(`it ${problem}`);
-  const hold = new Hold(log, "buffer", path);
+  const owners = [process.geteuid?.() ?? stats.uid, attempt(() => statSync(log, { bigint: true }).uid)];
+  if (!stats.isFile() || !owners.map(Number).includes(Number(stats.uid)))
+    throw new Refusal("it is no file of this user's, nor of the log's owner");
+  const problem = refusal(readHeader(path));
+  if (problem) throw new Refusal(`it ${problem}`);
+  const hold = Hold.takeOver(log, "buffer", path);
   try {
     // Read anew: another process may have worked on it in between, and have given it back.
-    if (fstatSync(hold.fd).size > 0) replay(log, hold, readFileSync(hold.path), path, recovery);
+    if (fstatSync(hold.fd).size > 0) replay(job, hold, readFileSync(hold.path), path);
     hold.release();
     // Listing the markers removes those that the dead have left.
     attempt(() => new Markers(log).list());
   } catch (error) {
-    hold.release(path);
+    hold.giveBack(path, Number(stats.mtimeMs));
     throw error;
   }
 }
 
 /** Throws only if the folder cannot be listed. */
-export function recover(log: string): Recovery {
-  const recovery: Recovery = { lines: 0, running: 0, leased: 0, problems: [] };
-  const holds = findHolds(log, "buffer").map((hold) => ({
-    ...hold,
-    time: attempt(() => lstatSync(hold.path).mtimeMs) ?? 0,
-  }));
+export function recover(log: string, output?: Output): Recovery {
+  const recovery: Recovery = { lines: 0, running: 0, unsure: 0, failed: 0, problems: [] };
+  const holds = findHolds(log, "buffer").map((hold) => ({ ...hold, time: touchedAt(hold.path) }));
   for (const { path, state } of holds.sort((a, b) => a.time - b.time)) {
     try {
-      if (state === "dead") recoverOne(log, path, recovery);
+      if (state === "dead") recoverOne({ log, output, recovery }, path);
       else recovery[state]++;
     } catch (error) {
       // Another process has got there first.
-      if (codeOf(error) !== "ENOENT") recovery.problems.push(`${path} was left alone: ${messageOf(error)}.`);
+      if (codeOf(error) === "ENOENT") continue;
+      if (!(error instanceof Refusal)) recovery.failed++;
+      recovery.problems.push(`${path} was left alone: ${reasonOf(error)}.`);
     }
   }
   return recovery;
 }
+
+/** Whether a buffer has entries that the log may lack. One that cannot be read may have. */
+function hasEntries(path: string): boolean {
+  if (!attempt(() => lstatSync(path, { bigint: true }).isFile())) return false;
+  const header = attempt(() => readHeader(path));
+  if (!header) return true;
+  return header.length === BUFFER_HEADER && header.readUInt32LE(AT.start) < header.readUInt32LE(AT.end);
+}
+
+/** The buffers beside a log that have entries, and no writer that is known to run. Changes nothing. */
+export const findWaiting = (log: string): FoundHold[] =>
+  findHolds(log, "buffer").filter(({ path, state }) => state !== "running" && hasEntries(path));

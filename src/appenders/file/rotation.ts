@@ -19,6 +19,7 @@ const MTIME_LAG_MS = 20;
 
 /** The steps that can fail, as they are named in a report. */
 const [ROTATE, COMPRESS, DELETE] = ["rotate", "compress the archives of", "delete old archives of"];
+const MARK = "leave a mark for rotation beside";
 
 /** When the local hour or day that holds `time` ends. */
 function periodEnd(time: number, every: RotationSettings["every"]): number {
@@ -77,9 +78,19 @@ export class Rotation implements Policy {
 
   claim(file: OpenFile): void {
     if (!file.regular) throw new Error("only a regular file can be rotated");
-    this.#claims.set(file, this.#markers.add(`open${file.inode}`));
+    this.#mark(file);
     this.#filledAt = undefined;
     this.room = 0;
+  }
+
+  /** A folder that takes no new file must not keep entries from a file that is open. */
+  #mark(file: OpenFile): boolean {
+    try {
+      this.#claims.set(file, this.#markers.add(`open${file.inode}`));
+      return this.#outcome(MARK, undefined);
+    } catch (error) {
+      return this.#outcome(MARK, error);
+    }
   }
 
   release(file: OpenFile): void {
@@ -109,6 +120,7 @@ export class Rotation implements Policy {
   review(file: OpenFile, size: number, now: number): boolean {
     this.#reviewedAt = now;
     if (!this.renew(now)) return true;
+    if (!this.#claims.has(file) && this.#mark(file) && inodeAt(this.#path) !== file.inode) return true;
     const { size: limit, every } = this.#settings;
     const stats = fstatSync(file.fd);
     const lastWrite = Math.min(Math.floor(stats.mtimeMs) + MTIME_LAG_MS, now);
@@ -121,6 +133,8 @@ export class Rotation implements Policy {
     }
     this.room = Math.min(limit / LOOKS_PER_FILE, due ? Infinity : limit - stats.size);
     this.#nextReview = due ? this.#retryAt : end;
+    // Without a mark, nothing keeps others from compressing the file, so each write looks at the path first.
+    if (!this.#claims.has(file)) this.#nextReview = now;
     return false;
   }
 

@@ -3,8 +3,7 @@ import { type BuiltInOutput, type OutputObject, TRAITS } from "../../contract/pa
 import { encoderFor } from "../../formats/format.js";
 import type { Format } from "../../formats/options.js";
 import { cannotOpen, checkPath, type FilePath } from "../file/path.js";
-import { LineWriter } from "../line-writer.js";
-import { RingFile } from "./ring-file.js";
+import { RingWriter } from "./ring-writer.js";
 
 /** The options of `toRingFile`. */
 export interface RingFileOptions {
@@ -25,26 +24,21 @@ export function checkRing(path: string | URL, options: RingFileOptions | undefin
 
 /**
  * A flight recorder on disk: a file of a fixed size with the latest entries, which survive `kill -9`. Read it with
- * `patchlog view`. Throws if the file is no ring, or has another writer.
+ * `patchlog view`. Throws if the path is wrong, the file is no ring, or another process is known to write to it.
  */
 export function toRingFile(path: FilePath, options?: RingFileOptions): OutputObject {
   const { path: absolute, size, encoder } = checkRing(path, options);
-  let ring: RingFile;
+  let writer: RingWriter;
   try {
-    ring = new RingFile(absolute, size, (error) => writer.report(error));
+    writer = new RingWriter(absolute, size, encoder);
   } catch (cause) {
     throw cannotOpen(`ring file ${absolute}`, cause);
   }
-  const writer: LineWriter = new LineWriter(ring, encoder, { bytes: 0 });
   const output: BuiltInOutput = {
-    [TRAITS]: { ...encoder.traits },
+    [TRAITS]: { ...encoder.traits, start: () => writer.start() },
     write: writer.write.bind(writer),
     flush: () => writer.flush(),
-    close() {
-      const complete = writer.close();
-      ring.close();
-      return complete;
-    },
+    close: () => writer.close(),
   };
   return output;
 }

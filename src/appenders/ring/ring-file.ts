@@ -1,169 +1,121 @@
-// The sink behind `toRingFile`.
+// A ring that is open for writing.
 
-import {
-  closeSync,
-  constants,
-  fchmodSync,
-  fstatSync,
-  mkdirSync,
-  openSync,
-  readFileSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-} from "node:fs";
+import { closeSync, constants, fchmodSync, fstatSync, mkdirSync, openSync, renameSync } from "node:fs";
 import { dirname } from "node:path";
 import { viewOf } from "../../formats/bytes/bytes.js";
-import { atExit } from "../../process/exit.js";
-import { writeAt } from "../file/buffer-file.js";
-import { watchForDeletion } from "../file/deletion.js";
-import { findHolds, Hold } from "../file/holds.js";
+import { attempt, codeOf } from "../../values/thrown.js";
+import { writeAt, writeZeros } from "../file/blocks.js";
 import { mapFile } from "../file/mapping.js";
-import type { Sink } from "../line-writer.js";
-import { emptyRing, type Frame, frameSize, parseRing, RING_HEADER, writeFrame } from "./format.js";
+import { inodeAt } from "../file/open-file.js";
+import { Refusal, reasonOf } from "../file/retry.js";
+import { copyStretch, draftRing } from "./draft.js";
+import { frameSize, RING_HEADER, writeFrame } from "./format.js";
+import { RingReader } from "./reader.js";
 
-/** Announces this writer and then looks for others, so that of two at least one gives way. */
-function claim(path: string): Hold {
-  const hold = new Hold(path, "ring");
-  const others = findHolds(path, "ring").filter((other) => other.path !== hold.path);
-  for (const other of others) if (other.state === "dead") rmSync(other.path, { force: true });
-  if (others.every(({ state }) => state === "dead")) return hold;
-  hold.release();
-  throw new Error(
-    "another writer is using it, and a ring takes only one. Give each process its own path. Within one process, erase the old appender first",
-  );
-}
+/** What keeps a file from opening for a while, though its path is right. */
+const PASSING = new Set<unknown>(["ENOSPC", "EDQUOT", "EMFILE", "ENFILE", "EBUSY"]);
 
-/** A ring of `size` bytes with the latest of `frames` that fit. */
-function ringWith(size: number, frames: Frame[]): Buffer {
-  const content = emptyRing(size);
-  let first = frames.length;
-  for (let room = size - RING_HEADER; first > 0; first--) {
-    room -= frameSize((frames[first - 1] as Frame).entry.length);
-    if (room < 0) break;
-  }
-  let at = RING_HEADER;
-  for (const { number, entry } of frames.slice(first)) {
-    writeFrame(viewOf(content), at, number, viewOf(entry), 0, entry.length);
-    at += frameSize(entry.length);
-  }
-  return content;
-}
-
-/** Leaves a whole ring of that size at the path, with all its blocks written, and gives its latest frame. */
-function prepareFile(path: string, fd: number, size: number): Frame | undefined {
-  const old = readFileSync(fd);
-  const found = old.length > 0 ? parseRing(old) : undefined;
-  if (found?.size === size && old.length === size) {
-    // A copy of the file may have holes.
-    if (fstatSync(fd).blocks * 512 < size) writeAt(fd, old, 0);
-    return found.frames.at(-1);
-  }
-  const content = ringWith(size, found?.frames ?? []);
-  // Beside it first, so that a full disk or a kill leaves the old one as it is.
-  const draft = new Hold(path, "ring");
+function openPath(path: string): number {
   try {
-    writeAt(draft.fd, content, 0);
+    mkdirSync(dirname(path), { recursive: true });
+    return openSync(path, constants.O_RDWR | constants.O_CREAT, 0o600);
+  } catch (cause) {
+    throw PASSING.has(codeOf(cause)) ? cause : new Refusal(reasonOf(cause), { cause });
+  }
+}
+
+/** Gives `use` the ring at the path, or nothing for an empty file, which is made if need be. Refuses any other file. */
+export function readRing<T>(path: string, use: (ring: RingReader | undefined) => T): T {
+  const fd = openPath(path);
+  try {
+    const stats = fstatSync(fd, { bigint: true });
+    if (!stats.isFile()) throw new Refusal("it is no regular file");
+    return use(stats.size > 0 ? new RingReader(fd) : undefined);
+  } finally {
+    closeSync(fd);
+  }
+}
+
+const isWhole = (ring: RingReader | undefined): ring is RingReader =>
+  ring !== undefined && ring.size === ring.length;
+
+export const hasWholeRing = (path: string): boolean => readRing(path, isWhole);
+
+/** Leaves a whole ring of that size at the path, or throws and leaves what was there. `close` is called before it is replaced. */
+export function shapeRing(path: string, size: number, close: () => void): void {
+  const draft = readRing(path, (old) =>
+    isWhole(old) && old.size === size ? undefined : draftRing(path, size, old),
+  );
+  if (!draft) return;
+  try {
+    // Windows does not rename over an open file.
+    close();
     renameSync(draft.path, path);
   } finally {
     draft.release();
   }
-  return parseRing(content).frames.at(-1);
 }
 
-interface OpenRing {
-  readonly hold: Hold;
+export class RingFile {
   readonly fd: number;
-  readonly mapped: DataView | undefined;
-  cancelExit(): void;
-  unwatch(): void;
-}
-
-export class RingFile implements Sink {
-  midLine = false;
-  readonly #path: string;
-  readonly #size: number;
-  readonly #report: (error: Error) => void;
-  #open: OpenRing | undefined;
-  #at = RING_HEADER;
-  #number = 0;
+  readonly size: number;
+  readonly #mapped: DataView | undefined;
+  #at: number;
+  #number: number;
   /** The line writer's buffer, and a view of it. */
   #source: [Uint8Array, DataView] | undefined;
 
-  /** Opens the file, or throws. */
-  constructor(path: string, size: number, report: (error: Error) => void) {
-    this.#report = report;
-    this.#path = path;
-    this.#size = size;
-    this.prepare();
+  /** Opens a whole ring, to go on after its latest frame. */
+  constructor(path: string) {
+    this.fd = openSync(path, constants.O_RDWR);
+    try {
+      const { mode, blocks } = fstatSync(this.fd);
+      if ((mode & 0o777) !== 0o600) fchmodSync(this.fd, 0o600);
+      const ring = new RingReader(this.fd);
+      this.size = ring.length;
+      // A copy of the file may have holes.
+      if (blocks * 512 < this.size) copyStretch(ring, 0, this.size, this.fd, 0);
+      const latest = ring.runs().at(-1);
+      this.#at = latest?.end ?? RING_HEADER;
+      this.#number = latest ? latest.last + 1 : 0;
+      const mapped = mapFile(path, this.fd, this.size);
+      this.#mapped = mapped && viewOf(mapped);
+    } catch (error) {
+      this.close();
+      throw error;
+    }
   }
 
-  /** One entry at a time. */
-  prepare(): number {
-    if (!this.#open) this.#reopen();
-    return 0;
+  isAt(path: string): boolean {
+    return attempt(() => inodeAt(path)) === fstatSync(this.fd, { bigint: true }).ino;
   }
 
-  write(bytes: Uint8Array, offset: number, length: number): number {
-    const { fd, mapped } = this.#open as OpenRing;
+  /** Stores one entry. */
+  append(bytes: Uint8Array, offset: number, length: number): void {
     if (this.#source?.[0] !== bytes) this.#source = [bytes, viewOf(bytes)];
     const size = frameSize(length);
-    if (this.#at + size > this.#size) {
-      // What is left there is older than all the rest, and would leave a gap.
-      writeAt(fd, new Uint8Array(this.#size - this.#at), this.#at);
-      this.#at = RING_HEADER;
-    }
-    if (mapped) {
-      writeFrame(mapped, this.#at, this.#number, this.#source[1], offset, length);
+    if (this.#at + size > this.size) this.#goRound(size);
+    if (this.#mapped) {
+      writeFrame(this.#mapped, this.#at, this.#number, this.#source[1], offset, length);
     } else {
       const frame = Buffer.allocUnsafe(size);
       writeFrame(viewOf(frame), 0, this.#number, this.#source[1], offset, length);
-      writeAt(fd, frame, this.#at);
+      writeAt(this.fd, frame, this.#at);
     }
     this.#at += size;
     this.#number++;
-    return length;
   }
 
   close(): void {
-    const open = this.#open;
-    this.#open = undefined;
-    if (!open) return;
-    open.cancelExit();
-    open.unwatch();
-    open.hold.release();
-    closeSync(open.fd);
+    attempt(() => closeSync(this.fd));
   }
 
-  #reopen(): void {
-    mkdirSync(dirname(this.#path), { recursive: true });
-    const open = (): number => openSync(this.#path, constants.O_RDWR | constants.O_CREAT, 0o600);
-    let fd = open();
-    let hold: Hold | undefined;
-    try {
-      if (!fstatSync(fd).isFile()) throw new Error("it is no regular file");
-      const path = realpathSync(this.#path);
-      hold = claim(path);
-      const latest = prepareFile(path, fd, this.#size);
-      // It may have been replaced.
-      const stale = fd;
-      fd = open();
-      closeSync(stale);
-      fchmodSync(fd, 0o600);
-      this.#at = latest ? latest.at + frameSize(latest.entry.length) : RING_HEADER;
-      this.#number = latest ? latest.number + 1 : 0;
-      const mapped = mapFile(path, fd, this.#size);
-      // Entries from later exit handlers still go in.
-      const cancelExit = atExit(() => hold?.release());
-      const unwatch = watchForDeletion(fd, () => {
-        this.close();
-        this.#report(new Error(`${this.#path} was deleted while in use. The next entry makes it anew.`));
-      });
-      this.#open = { hold, fd, mapped: mapped && viewOf(mapped), cancelExit, unwatch };
-    } catch (error) {
-      hold?.release();
-      closeSync(fd);
-      throw error;
-    }
+  #goRound(size: number): void {
+    // Entries are cut for the size that was asked for, which the file may not have yet.
+    if (RING_HEADER + size > this.size)
+      throw new Error(`an entry is larger than the ring's ${this.size} bytes`);
+    // What is left there is older than all the rest, and would leave a gap.
+    writeZeros(this.fd, this.#at, this.size);
+    this.#at = RING_HEADER;
   }
 }

@@ -2,7 +2,7 @@
 import { readFileSync, readlinkSync } from "node:fs";
 import { attempt, codeOf } from "../../values/thrown.js";
 
-export interface FileOwner {
+export interface Maker {
   /** Names the machine, boot and pid namespace in which `id` has a meaning. */
   readonly space: string;
   /** The kernel's thread id on Linux, where a terminated worker can so be told from its process; else the pid. */
@@ -25,9 +25,9 @@ function readStat(path: string): { id: number; zombie: boolean; started: number 
   return { id: Number.parseInt(text, 10), zombie: fields[0] === "Z", started: Number(fields[19]) };
 }
 
-let self: FileOwner | undefined;
+let self: Maker | undefined;
 
-export function currentOwner(): FileOwner {
+export function currentMaker(): Maker {
   if (!self) {
     // A /proc that was mounted for another pid namespace tells of other ids.
     const hasProc = attempt(() => readlinkSync("/proc/self")) === String(process.pid);
@@ -42,14 +42,22 @@ export function currentOwner(): FileOwner {
   return self;
 }
 
-/** Whether an owner is running, or nothing if that cannot be seen from here, as for another container. */
-export function isRunning({ space, id, started }: FileOwner): boolean | undefined {
-  if (space !== currentOwner().space) return undefined;
+/**
+ * What can be seen of a maker from here. `likely` is an id that is in use, with no start time to tell by whom.
+ * `unseen` is one in another container, or on another machine.
+ */
+export function lookUp({ space, id, started }: Maker): "running" | "likely" | "unseen" | "dead" {
+  if (space !== currentMaker().space) return "unseen";
   try {
     process.kill(id, 0);
   } catch (error) {
-    if (codeOf(error) === "ESRCH") return false;
+    if (codeOf(error) === "ESRCH") return "dead";
   }
-  const stat = started && currentOwner().started ? readStat(`/proc/${id}/task/${id}/stat`) : undefined;
-  return !stat || (stat.started === started && !stat.zombie);
+  const stat = started && currentMaker().started ? readStat(`/proc/${id}/task/${id}/stat`) : undefined;
+  if (!stat) return "likely";
+  return stat.started === started && !stat.zombie ? "running" : "dead";
 }
+
+/** Whether it has the id of this thread. Where there are no thread ids, that is the id of this process. */
+export const hasOwnId = ({ space, id }: Maker): boolean =>
+  space === currentMaker().space && id === currentMaker().id;

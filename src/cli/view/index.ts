@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { EntryReader } from "../../reading/reader.js";
 import { complain } from "../print.js";
+import { warnOfBuffers } from "../recover.js";
 import { parseOptions, UsageError } from "../usage.js";
 import { DISPLAY_OPTIONS, openDisplay } from "./display.js";
 import { openInputs } from "./inputs.js";
@@ -40,6 +41,7 @@ export async function view(args: string[]): Promise<void> {
     }
   };
 
+  warnOfBuffers(positionals);
   let inputs = openInputs(positionals.length > 0 ? positionals : ["-"], follow).map((input) => ({
     ...input,
     reader: new EntryReader(revives, resolve(input.name)),

@@ -116,9 +116,28 @@ test.each([
 );
 
 test.each([
+  ['toFile("/dev/stdout", { format: "json" })', "log", "| cat"],
+  ['toFile("/dev/stderr", { format: "json" })', "error", "2>&1 >/dev/null | cat"],
+  ['toFile("/dev/fd/1", { format: "json", buffer: { mapped: true } })', "log", "| cat"],
+  // The test's own end is a socket, which the output cannot open anew.
+  ['toFile("/dev/stdout", { format: "json" })', "log", ""],
+])("so are those of %s after console.%s %s", async (output, method, redirect) => {
+  const project = createProject({
+    "main.mjs": `${programWith(output)} console.${method}(${LONG}); ${KILLED}`,
+  });
+  const { stdout } = await shell(project, `"$NODE" main.mjs ${redirect}`);
+  expect(parseLines(stdout).map((line) => line.msg ?? line.length)).toEqual([1e6, ...Array(50).fill("kept")]);
+});
+
+test.each([
   ["a buffered console", programWith(OUTPUTS[0])],
   ["an unbuffered one that has been shut down", `${programWith("toConsole()")} await shutdown();`],
   ["a file", programWith('toFile("app.log")')],
+  ["a buffered /dev/stdout", programWith(OUTPUTS[1])],
+  [
+    "an unbuffered /dev/stdout that has been shut down",
+    `${programWith('toFile("/dev/stdout")')} await shutdown();`,
+  ],
 ])("console.log does not wait for its reader beside %s", async (_, setUp) => {
   const { stderr } = await run(
     `${setUp} console.log(${LONG}); say(process.stdout.writableLength > 0); process.exit();`,

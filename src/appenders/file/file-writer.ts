@@ -4,6 +4,7 @@ import type { Entry } from "../../contract/entry.js";
 import type { Ledger } from "../../contract/parts.js";
 import type { Encoder } from "../../formats/encoder.js";
 import { LineWriter } from "../line-writer.js";
+import { preventBacklog } from "../node-streams.js";
 import type { Batching } from "../options.js";
 import { createBufferFile } from "./buffer-file.js";
 import type { LiveFile } from "./live-file.js";
@@ -18,11 +19,16 @@ export class FileWriter {
   #used: LineWriter | undefined;
   readonly #early: unknown[];
   #mapping: Retry | undefined;
+  /** The process's own descriptor, if entries go there unbuffered and so must not wait behind Node's stream. */
+  readonly #shared: number | undefined;
+  #allowBacklog: (() => void) | undefined;
 
   /** `log` is the file's real path. `early` are the failures so far, which are reported with the first entry. */
   constructor(file: LiveFile, log: string, encoder: Encoder, batching: Batching, early: unknown[]) {
     this.#early = early;
-    this.lines = new LineWriter(file, encoder, batching.mapped ? { bytes: 0 } : batching);
+    const atFirst = batching.mapped ? { bytes: 0 } : batching;
+    this.#shared = atFirst.bytes === 0 ? file.named : undefined;
+    this.lines = new LineWriter(file, encoder, atFirst);
     if (!batching.mapped) return;
 
     /** Gives the reason if the buffer can never be mapped, and throws if it cannot be made now. */
@@ -50,7 +56,12 @@ export class FileWriter {
     }
   }
 
+  start(): void {
+    this.#allowBacklog ??= preventBacklog(this.#shared);
+  }
+
   write(entry: Entry, ledger?: Ledger): void {
+    this.start();
     if (this.#used !== this.lines) {
       this.#used = this.lines;
       for (const error of this.#early.splice(0)) this.lines.reportLater(error);
@@ -64,6 +75,8 @@ export class FileWriter {
 
   close(): boolean {
     this.#mapping?.stop();
+    this.#allowBacklog?.();
+    this.#allowBacklog = undefined;
     return this.lines.close();
   }
 

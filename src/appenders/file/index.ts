@@ -99,7 +99,13 @@ export function toFile(path: FilePath, options?: FileOptions): FileOutput {
   const onceCompressed = (complete: boolean): unknown => policy?.busy?.then(() => complete) ?? complete;
 
   const output: FileOutput & BuiltInOutput = {
-    [TRAITS]: { ...encoder.traits, start: () => policy?.start() },
+    [TRAITS]: {
+      ...encoder.traits,
+      start() {
+        writer.start();
+        policy?.start();
+      },
+    },
     write: writer.write.bind(writer),
     flush() {
       const complete = writer.lines.flush();

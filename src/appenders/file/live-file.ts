@@ -47,6 +47,8 @@ export interface LiveFileOptions {
 export class LiveFile implements Sink {
   midLine = false;
   readonly isBusy: Sink["isBusy"];
+  /** The process's own descriptor that the path names, as `/dev/stdout` does. */
+  readonly named: number | undefined;
   readonly #path: string;
   readonly #options: LiveFileOptions;
   readonly #policy: Policy | undefined;
@@ -62,7 +64,8 @@ export class LiveFile implements Sink {
 
   /** Opens the file, or throws. */
   constructor(path: string, options: LiveFileOptions) {
-    this.isBusy = watchBacklog(descriptorNamed(path));
+    this.named = descriptorNamed(path);
+    this.isBusy = watchBacklog(this.named);
     this.#path = path;
     this.#options = options;
     this.#policy = options.policy;

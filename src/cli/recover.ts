@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
-import { resolve } from "node:path";
+import { dirname, resolve } from "node:path";
+import { markedLogsIn } from "../appenders/file/markers.js";
 import { realPathOf } from "../appenders/file/path.js";
 import { findWaiting, recover } from "../appenders/file/recover.js";
 import { escapeControls } from "../values/escape.js";
@@ -11,8 +12,12 @@ const count = (number: number, noun: string): string => `${number} ${noun}${numb
 
 /** Tells whoever reads these logs of entries that are still in a buffer beside them. */
 export function warnOfBuffers(names: string[]): void {
-  for (const name of new Set(names)) {
-    const waiting = name === "-" ? [] : (attempt(() => findWaiting(realPathOf(resolve(name)))) ?? []);
+  const logs = new Map(names.filter((name) => name !== "-").map((name) => [realPathOf(resolve(name)), name]));
+  // A folder is listed once, as thousands of its files may be named.
+  const folders = new Set([...logs.keys()].map(dirname));
+  const marked = new Set([...folders].flatMap((folder) => attempt(() => markedLogsIn(folder)) ?? []));
+  for (const [log, name] of logs) {
+    const waiting = (marked.has(log) && attempt(() => findWaiting(log))) || [];
     if (waiting.length === 0) continue;
     const advice = waiting.some(({ state }) => state === "dead")
       ? "wait for recovery in a buffer beside it. To append them,"

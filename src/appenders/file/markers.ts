@@ -15,7 +15,14 @@ export type Purpose = `open${bigint}` | "rename" | "compress" | "partial";
 
 const MARKER = /^(open\d+|rename|compress|partial|buffer|ring)-([0-9a-z]+)-([1-9]\d*)-(\d+)-([0-9a-z]+)$/;
 
-const prefixOf = (log: string): string => `.${basename(log)}.patchlog-`;
+const INFIX = ".patchlog-";
+const prefixOf = (log: string): string => `.${basename(log)}${INFIX}`;
+
+/** The logs in a folder that may have markers. */
+export const markedLogsIn = (folder: string): string[] =>
+  readdirSync(folder)
+    .filter((name) => name.startsWith(".") && name.includes(INFIX))
+    .map((name) => join(folder, name.slice(1, name.lastIndexOf(INFIX))));
 
 /** A new name beside `log` for a file of this thread's. */
 export function markerPath(log: string, purpose: string, tag = ""): string {

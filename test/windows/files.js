@@ -6,7 +6,13 @@ const file = (options = "") => `use(P.toFile("app.log", { format: "{msg}", ${opt
 
 /** The lines of the archives, and then those of the file. */
 const allLines = (folder) =>
-  [...folder.names().filter((name) => name.startsWith("app.log.")).sort(), "app.log"].flatMap(folder.lines);
+  [
+    ...folder
+      .names()
+      .filter((name) => name.startsWith("app.log."))
+      .sort(),
+    "app.log",
+  ].flatMap(folder.lines);
 
 describe("a file", () => {
   test("keeps every entry through a kill, and the next run appends", async (t) => {
@@ -51,7 +57,10 @@ describe("rotation", () => {
     const folder = folderFor(t);
     await folder.run(`${file("rotate: { size: 1000, gzip: true }")} count(0, 1000); await P.shutdown();`);
     assert.deepEqual(allLines(folder), numbered(1000));
-    assert.deepEqual(folder.names().filter((name) => !name.endsWith(".gz")), ["app.log"]);
+    assert.deepEqual(
+      folder.names().filter((name) => !name.endsWith(".gz")),
+      ["app.log"],
+    );
   });
 
   test("keeps as many archives as it is told to", async (t) => {
@@ -63,12 +72,17 @@ describe("rotation", () => {
   test("is shared by two processes", async (t) => {
     const folder = folderFor(t);
     const writers = [0, 2000].map((from) =>
-      folder.start(`${file("rotate: { size: 2000 }")} await wait(); count(${from}, ${from + 2000}); process.exit();`),
+      folder.start(
+        `${file("rotate: { size: 2000 }")} await wait(); count(${from}, ${from + 2000}); process.exit();`,
+      ),
     );
     await Promise.all(writers.map(({ until }) => until("waiting")));
     for (const { child } of writers) child.stdin.write("x");
     await Promise.all(writers.map(({ done }) => done));
     assert.ok(folder.names().length > 3);
-    assert.deepEqual(allLines(folder).sort((a, b) => a - b), numbered(4000));
+    assert.deepEqual(
+      allLines(folder).sort((a, b) => a - b),
+      numbered(4000),
+    );
   });
 });

@@ -31,7 +31,8 @@ export function folderFor(test) {
   const dir = mkdtempSync(join(home, "test-"));
   let programs = 0;
   function node(args) {
-    const child = spawn(process.execPath, args, { cwd: dir });
+    // The time limit is there to end a hang.
+    const child = spawn(process.execPath, args, { cwd: dir, timeout: 120_000 });
     const printed = { stdout: "", stderr: "" };
     for (const name of ["stdout", "stderr"])
       child[name].setEncoding("utf8").on("data", (text) => {

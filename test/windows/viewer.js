@@ -2,7 +2,8 @@ import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { folderFor, linesOf, numbered } from "./support.js";
 
-const rotating = (gzip) => `use(P.toFile("app.log", { format: "json", rotate: { size: 4000, gzip: ${gzip} } }));`;
+const rotating = (gzip) =>
+  `use(P.toFile("app.log", { format: "json", rotate: { size: 4000, gzip: ${gzip} } }));`;
 
 describe("view", () => {
   test("merges a file and its compressed archives", async (t) => {

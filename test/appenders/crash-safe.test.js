@@ -13,20 +13,21 @@ import { describe, expect, test } from "vitest";
 import { recover } from "../../src/appenders/file/recover.ts";
 import { toFile, toRingFile } from "../../src/index.ts";
 import { CLI, patchlog } from "../support/cli.js";
-import { entriesInRing, withoutKoffi } from "../support/crashes.js";
-import { allLines, hiddenFiles, logTo, numbered, programWith } from "../support/files.js";
+import {
+  bufferIn,
+  count,
+  DIE,
+  entriesInRing,
+  mapped,
+  messages,
+  recoverIn,
+  ring,
+  withoutKoffi,
+} from "../support/crashes.js";
+import { hiddenFiles, logTo, numbered, programWith } from "../support/files.js";
 import { thrownBy } from "../support/manager.js";
 import { createProject, linesOf, parseLines } from "../support/project.js";
 import { seeded } from "../support/property.js";
-
-const DIE = 'process.kill(process.pid, "SIGKILL");';
-const mapped = (more = "") =>
-  programWith(`toFile("app.log", { format: "json", buffer: { mapped: true, ms: 1e6 }, ${more} })`);
-const count = (n, prefix = "") => `for (let n = 0; n < ${n}; n++) log.info("${prefix}" + n);`;
-const messages = (project) => allLines(project.dir).flatMap((line) => (line ? JSON.parse(line).msg : []));
-const bufferIn = (project) =>
-  project.path(hiddenFiles(project.dir).find((name) => name.includes("-buffer-")));
-const recoverIn = (project) => patchlog(project, ["recover", "app.log"]).done;
 
 /** Kills the process in its next append to a log, after that share of the bytes. */
 const killInWrite = (share) => `{
@@ -205,8 +206,6 @@ describe("a mapped buffer", () => {
   });
 });
 
-const ring = (size = '"64KiB"') =>
-  `import { toRingFile } from "patchlog"; ${programWith(`toRingFile("app.ring", { size: ${size} })`)}`;
 const viewRing = (project) => patchlog(project, ["view", "--format", "{msg}", "app.ring"]).done;
 const isRun = (lines) => lines.every((line, index) => Number(line) === Number(lines[0]) + index);
 

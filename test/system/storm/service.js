@@ -12,10 +12,8 @@ let steps = 0;
 const isFatal = () => ++steps === fatalStep;
 const die = () => process.kill(process.pid, "SIGKILL");
 const before = (real) => Object.assign((...args) => (isFatal() ? die() : real(...args)), real);
-for (const name of "open close read readdir stat lstat fstat rename unlink rm utimes fchmod fdatasync".split(
-  " ",
-))
-  fs[`${name}Sync`] = before(fs[`${name}Sync`]);
+const CALLS = "open close read readdir stat lstat fstat rename unlink rm utimes fchmod fdatasync";
+for (const name of CALLS.split(" ")) fs[`${name}Sync`] = before(fs[`${name}Sync`]);
 process.dlopen = before(process.dlopen);
 fs.writeSync = (fd, bytes, offset, length, position) => {
   const appends = position === undefined;

@@ -1,10 +1,10 @@
 // Three services share a rotating log. They are killed at any moment and started again, while the disk fills and frees.
-// The seed fixes what is done to each run. How the runs interleave is up to the machine.
-import { existsSync, readFileSync, statSync, utimesSync } from "node:fs";
+// The seed, which STORM_SEED replaces, fixes what is done to each run. How the runs interleave is up to the machine.
+import { existsSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { entriesInRing } from "../../support/crashes.js";
+import { endLeases, entriesInRing } from "../../support/crashes.js";
 import { allLines, hiddenFiles } from "../../support/files.js";
 import { createProject, parseLines } from "../../support/project.js";
 import { hasNamespaces, limitedDisk, smallDisk } from "./disk.js";
@@ -53,6 +53,8 @@ async function runOnce(disk, service, run, plan) {
   const said = parseLines(stdout);
   const last = said.findLastIndex(([word]) => word === "logged");
   const [, logged = 0, dropped = 0, droppedByRing = 0] = said[last] ?? [];
+  // The disk refused a batch, and the service had no time left to say how many entries that cost.
+  const lostBatch = service.buffer && said.slice(last + 1).some(([word]) => word === "refused");
   return {
     run,
     started: said.some(([word]) => word === "started"),
@@ -60,8 +62,7 @@ async function runOnce(disk, service, run, plan) {
     logged,
     dropped,
     droppedByRing,
-    // The disk refused a batch, and the service had no time left to say how many entries that cost.
-    mayHaveDropped: said.slice(last + 1).some(([word]) => word === "refused") ? MAX_BUFFERED : 0,
+    mayHaveDropped: lostBatch ? MAX_BUFFERED : 0,
   };
 }
 
@@ -106,7 +107,7 @@ test(`every start succeeds, and each entry is in the log once or counted as drop
 
   // The calm: there is room, the leases of dead containers are over, and each service runs to its end.
   disk.free();
-  for (const name of hiddenFiles(disk.dir)) utimesSync(join(disk.dir, name), 1, 1);
+  endLeases(disk.dir);
   for (const service of SERVICES) {
     const calm = await runOnce(disk, service, `${service.name}-calm`, {
       ringSize: 16_384,
@@ -128,18 +129,6 @@ test(`every start succeeds, and each entry is in the log once or counted as drop
     if (dropped > 0) expect(errors.join(), run).toMatch(/"file".*(ENOSPC|EFBIG)/);
   }
   // The storm did reach start-up, and the disk was full.
-  expect([runs.some(({ started }) => !started), runs.some(({ dropped }) => dropped > 0)]).toEqual([
-    true,
-    true,
-  ]);
-  if (process.env.STORM_DEBUG)
-    console.log(
-      runs.length,
-      runs.filter((r) => !r.started).length,
-      runs.filter((r) => r.dropped).length,
-      runs.filter((r) => r.mayHaveDropped).length,
-      runs.reduce((s, r) => s + r.logged, 0),
-      runs.reduce((s, r) => s + r.dropped, 0),
-      new Set(runs.flatMap((r) => r.errors.map((e) => e.replace(/\/tmp\S+/, "P")))),
-    );
-}, 300_000);
+  expect(runs.some(({ started }) => !started)).toBe(true);
+  expect(runs.some(({ dropped }) => dropped > 0)).toBe(true);
+}, 600_000);

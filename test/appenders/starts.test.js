@@ -223,6 +223,19 @@ describe("a ring", () => {
     expect(inRing(project)).toEqual(["old", dropped, "new"]);
   });
 
+  test("of a newer format, as after a rollback, is left as it is", async () => {
+    const project = createProject();
+    await project.run(`${ring(4096)} log.info("0");`);
+    const newer = readFileSync(project.path("app.ring")).fill(2, 16, 17);
+    project.write("app.ring", newer);
+    const result = await project.run(`${ring(4096)} ${HEAR} ${count(2)}`);
+    expect([result.code, ...reportsOf(result)]).toEqual([
+      0,
+      expect.stringContaining("needs a newer patchlog"),
+    ]);
+    expect(readFileSync(project.path("app.ring")).equals(newer)).toBe(true);
+  });
+
   test("of a killed container is taken over without locks once its lease is over", async () => {
     const project = withoutKoffi();
     await project.run(`${ring()} log.info("old"); ${DIE}`);

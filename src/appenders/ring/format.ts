@@ -60,6 +60,7 @@ export function sizeIn(header: Buffer): number {
   if (header.length < RING_HEADER || header.toString("latin1", 0, RING_MAGIC.length) !== RING_MAGIC)
     throw new Refusal("it is no ring file, or its header is damaged");
   const version = header.readUInt32LE(AT_VERSION);
-  if (version !== VERSION) throw new Refusal(`it has format version ${version}, and needs a newer patchlog`);
+  // No refusal: after a rollback the path is still right, and the service must start.
+  if (version !== VERSION) throw new Error(`it has format version ${version}, and needs a newer patchlog`);
   return header.readUInt32LE(AT_SIZE);
 }

@@ -69,15 +69,19 @@ describe("rotation", () => {
     assert.deepEqual([folder.names().length, allLines(folder)], [3, numbered(1000, 700)]);
   });
 
-  test("is shared by two processes", async (t) => {
+  // Wine appends in two steps, so two writes at one moment can overwrite each other, with or without patchlog.
+  test("is shared by two processes that take turns", async (t) => {
     const folder = folderFor(t);
-    const writers = [0, 2000].map((from) =>
-      folder.start(
-        `${file("rotate: { size: 2000 }")} await wait(); count(${from}, ${from + 2000}); process.exit();`,
-      ),
+    const writers = [0, 500].map((first) =>
+      folder.start(`${file("rotate: { size: 2000 }")}
+        for (let n = ${first}; n < 4000; n += 1000) { await wait(); count(n, n + 500); console.log("wrote", n, "on"); }
+        process.exit();`),
     );
-    await Promise.all(writers.map(({ until }) => until("waiting")));
-    for (const { child } of writers) child.stdin.write("x");
+    for (let turn = 0; turn < 8; turn++) {
+      const { child, until } = writers[turn % 2];
+      child.stdin.write("x");
+      await until(`wrote ${turn * 500} on`);
+    }
     await Promise.all(writers.map(({ done }) => done));
     assert.ok(folder.names().length > 3);
     assert.deepEqual(

@@ -44,11 +44,21 @@ export function fileTargets({ message, five: fiveFields, ...others }) {
 export const TARGETS = {
   disabled(rounds) {
     const run = (logger) => probe("disabled", { logger });
-    const [ours, pino] = medians(rounds, [() => run("patchlog").ns, () => run("pino").ns]);
+    const [ours, pino, narrow] = medians(rounds, [
+      () => run("patchlog").ns,
+      () => run("pino").ns,
+      () => probe("disabled", { logger: "patchlog", where: "tenant=acme" }).ns,
+    ]);
     const { bytes } = run("patchlog");
     const figure = `${ours.toFixed(1)} ns against ${pino.toFixed(1)} ns, ${bytes} bytes`;
     return [
       ["A disabled call, against pino", figure, "within 2 ns, 0 bytes", ours - pino <= 2 && bytes <= 0],
+      [
+        "The same under an override whose condition fails",
+        `${narrow.toFixed(1)} ns`,
+        "≤ 50 ns",
+        narrow <= 50,
+      ],
     ];
   },
 
@@ -156,6 +166,17 @@ export const TARGETS = {
     const [small, large] = [run(ours, 1e8).peakBytes, run(ours, 1e9).peakBytes];
     return [
       atLeast("`patchlog view`, against pino-pretty", rate / pinoPretty, 2),
+      atMost("Its peak memory for 1 GB, against 100 MB", large / small, 1.2, megabytes(large)),
+    ];
+  },
+
+  top(rounds) {
+    const run = (bytes, ...args) => probe("view", { args: [join(ROOT, "dist/cli.js"), ...args], bytes });
+    const top = (bytes) => run(bytes, "top", "--by", "id", "--format", "json");
+    const [counting, viewing] = medians(rounds, [() => top(2e7).rate, () => run(2e7, "view").rate]);
+    const [small, large] = [top(1e8).peakBytes, top(1e9).peakBytes];
+    return [
+      atLeast("`patchlog top`, against `view`", counting / viewing, 1),
       atMost("Its peak memory for 1 GB, against 100 MB", large / small, 1.2, megabytes(large)),
     ];
   },

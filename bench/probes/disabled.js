@@ -2,8 +2,8 @@
 import { devNull } from "node:os";
 import { getHeapStatistics } from "node:v8";
 
-const CALLS = 50_000_000;
-const { logger } = JSON.parse(process.argv[2]);
+const { logger, where } = JSON.parse(process.argv[2]);
+const CALLS = where ? 10_000_000 : 50_000_000;
 const { open } = await import(`../loggers/${logger}.js`);
 const log = (await open({ path: devNull, buffered: true }, {})).getLog("app.a");
 const fields = { id: 1 };
@@ -24,6 +24,17 @@ const growth = Array.from({ length: 21 }, () => {
 });
 const bytes = Math.floor(growth.sort((a, b) => a - b)[10] / 10_000);
 
-const start = performance.now();
-for (let n = 0; n < CALLS; n += 10_000) calls(log, 10_000);
-console.log(JSON.stringify({ ns: ((performance.now() - start) * 1e6) / CALLS, bytes }));
+function measure() {
+  const start = performance.now();
+  for (let n = 0; n < CALLS; n += 10_000) calls(log, 10_000);
+  console.log(JSON.stringify({ ns: ((performance.now() - start) * 1e6) / CALLS, bytes }));
+}
+
+// With `where`, the calls are made in the context of a customer that a narrow override is not for.
+if (where) {
+  const { override, withContext } = await import("patchlog");
+  override("*=debug", { where });
+  withContext({ request_id: "r1", tenant: "other" }, measure);
+} else {
+  measure();
+}

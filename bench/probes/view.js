@@ -1,4 +1,4 @@
-// Pipes so many bytes of pino's lines through a viewer, and counts the entries that it shows.
+// Pipes so many bytes of pino's lines through a viewer, and counts the entries that it shows, or that `top` has counted.
 import { equal } from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
@@ -19,12 +19,15 @@ const viewer = spawn(process.execPath, ["--import", reportPeak, ...args], {
 });
 const stderr = text(viewer.stderr);
 let shown = 0;
-viewer.stdout.on("data", (output) => {
-  for (let at = output.indexOf("!"); at >= 0; at = output.indexOf("!", at + 1)) shown++;
-});
+const rows = args.includes("top") && text(viewer.stdout);
+if (!rows)
+  viewer.stdout.on("data", (output) => {
+    for (let at = output.indexOf("!"); at >= 0; at = output.indexOf("!", at + 1)) shown++;
+  });
 for (let n = 0; n < chunks; n++) if (!viewer.stdin.write(chunk)) await once(viewer.stdin, "drain");
 viewer.stdin.end();
 await once(viewer, "close");
+if (rows) for (const row of (await rows).trim().split("\n")) shown += JSON.parse(row).entries;
 const rate = (shown * 1000) / (performance.now() - start);
 
 equal(shown, chunks * 5000);

@@ -21,7 +21,7 @@ const MAX_NAMES = 100;
  */
 export type AttachRequest =
   | { readonly command: "ps" | "reset" }
-  | { readonly command: "tail"; readonly list: string }
+  | { readonly command: "tail"; readonly list: string; readonly written?: boolean | undefined }
   | {
       readonly command: "set";
       readonly list: string;
@@ -49,7 +49,7 @@ export interface AttachAnswer {
 const KEYS = {
   ps: [],
   reset: [],
-  tail: ["list"],
+  tail: ["list", "written"],
   set: ["list", "ms", "where", "appender"],
   explain: ["names"],
 };

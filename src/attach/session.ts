@@ -60,7 +60,7 @@ export class Sessions {
         if (!socket.resume().writable || hasLeft(socket)) return void socket.destroy();
         const request = parseRequest(text);
         if (request.command === "tail")
-          this.#startTail(socket, request.list, line({ warnings: this.#unmatched(request.list) }));
+          this.#startTail(socket, request, line({ warnings: this.#unmatched(request.list) }));
         else reply(this.#answer(request));
       })
       .catch((error) => reply({ error: messageOf(error) }));
@@ -116,11 +116,15 @@ export class Sessions {
     };
   }
 
-  #startTail(socket: Socket, list: string, greeting: string): void {
+  #startTail(
+    socket: Socket,
+    { list, written }: { list: string; written?: boolean | undefined },
+    greeting: string,
+  ): void {
     if (this.#tails >= MAX_TAILS) fail(`${MAX_TAILS} tails are attached already.`);
     const tail = openTail(socket);
     socket.once("close", tail.close);
-    const untap = this.patches.tap(list, tail.write);
+    const untap = this.patches.tap(list, tail.write, written === true);
     this.#tails++;
     socket.write(greeting);
     this.patches.note("A tail has attached", { list });

@@ -8,11 +8,12 @@ import { check } from "./check.js";
 import { explain } from "./explain.js";
 import { complain, print } from "./print.js";
 import { recoverCommand } from "./recover.js";
+import { top } from "./top/index.js";
 import { HELP, UsageError } from "./usage.js";
 import { view } from "./view/index.js";
 
 const COMMANDS = new Map<string, (args: string[]) => Promise<void>>(
-  Object.entries({ view, explain, check, recover: recoverCommand, ps, tail, set }),
+  Object.entries({ view, top, explain, check, recover: recoverCommand, ps, tail, set }),
 );
 
 async function main(argv: string[]): Promise<void> {

@@ -18,8 +18,17 @@ function writeAll(descriptor: Descriptor, bytes: Uint8Array): void {
 export const print = (content: string | Uint8Array): void =>
   writeAll(stdout, typeof content === "string" ? Buffer.from(content) : content);
 
+let hasStatus = false;
+
+/** Replaces the status line on standard error, which must be a terminal. Empty text takes it away. */
+export function printStatus(text: string): void {
+  if (hasStatus || text) writeAll(stderr, Buffer.from(`\r\x1b[K${text}`));
+  hasStatus = text !== "";
+}
+
 /** Prints each line of a message to standard error, after a label. */
 export function complain(label: string, message: string): void {
+  printStatus("");
   const lines = message.split("\n").map((line) => `${label}: ${escapeControls(line)}\n`);
   writeAll(stderr, Buffer.from(lines.join("")));
 }

@@ -9,11 +9,19 @@ export const HELP = `Usage: patchlog <command> [options]
     --format <format>             pretty (the default), another name, or a template
     --logs <patterns>             Only these logs, as in "app.*,-app.db"
     --level <level>               Only this level and above
-    --since <time>                From a time (2026-01-02T03:04) or a while ago (30s, 15m, 2h, 7d)
+    --since <time>                From a time (2026-01-02T03:04, 14:30) or a while ago (30s, 15m, 2h, 7d)
     --until <time>                Before a time or a while ago
     --where <condition>           Only entries with key=pattern, or !=, >, >=, <, <=, as in
                                   "http.status>=500". Repeat it for several
+    --grep <text>                 Only entries with this text in the message or a value, in any case
+    --last <n>                    Only the last n that pass the filters
     -f, --follow                  Wait for more, across rotation
+
+  top [files…]                    Count entries and bytes by log. Takes view's inputs and filters.
+    --by <key>                    By msg, level or a field instead
+    --try <list>                  Show what these levels would have kept, as in "db.*=warn"
+    --pid <pid> --for <time>      Count what a running process writes
+    --format json                 A line for each row
 
   explain <config> <log names…>   Show where each log goes, and which rule decides that.
   check <config>                  Validate a configuration, and warn of what has no effect.
@@ -22,12 +30,14 @@ export const HELP = `Usage: patchlog <command> [options]
   recover <files…>                Append what killed writers left in their mapped buffers.
 
   These reach processes that run with PATCHLOG_ATTACH=1 or call allowAttach(): all of them, or one by --pid.
-  ps                              List them, with their appenders' counts.
+  ps                              List them, with their appenders' counts and their overrides.
   tail [list]                     Show entries as they happen, as in tail "db.*=debug". By default "*=info".
-                                  Takes view's --format, --logs, --level and --where.
+                                  Takes view's --format, --logs, --level, --where and --grep.
   set <list> --for <time>         Change levels for a while, as in set "db.*=debug" --for 10m.
+    --where <condition>           Only where the context or bound fields meet it, as in tenant=acme
+    --appender <name>             Only for this appender, whatever its own level
   set --reset                     End all such changes.
-  explain --pid <pid> <names…>    Like explain, with the rules from code too.
+  explain --pid <pid> [names…]    Like explain, with the rules from code too. By default, all its logs.
 
   -h, --help                      Show this text
   -v, --version                   Show the version

@@ -76,8 +76,11 @@ export interface Patches {
   usedLogs?(): { readonly names: readonly string[]; readonly isPartial: boolean };
   /** Ends all overrides, and tells how many there were. */
   endOverrides(): number;
-  /** Hands `output` the entries of the listed logs, whatever the rules say. Returns the function that ends that. */
-  tap(list: string, output: (entry: Entry) => void): () => void;
+  /**
+   * Hands `output` the entries of the listed logs, whatever the rules say. Returns the function that ends that.
+   * With `written`, it hands over those that an appender takes instead, though an older owner keeps to the list.
+   */
+  tap(list: string, output: (entry: Entry) => void, written?: boolean): () => void;
   /** Writes to the log `patchlog`. */
   note(msg: string, fields: Fields): void;
 }

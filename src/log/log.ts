@@ -130,7 +130,17 @@ export function createGetLog(hub: Hub): (name: string) => Log {
 
     #emit(level: string, severity: number, origin: Origin | undefined, ...args: unknown[]): void {
       const route = this.#routeAt(severity);
-      if (!route) return;
+      if (route) this.#enter(route, level, severity, origin, ...args);
+    }
+
+    /** Apart from `#emit`, where its closure would cost a call that a condition turns away an allocation. */
+    #enter(
+      route: Route,
+      level: string,
+      severity: number,
+      origin: Origin | undefined,
+      ...args: unknown[]
+    ): void {
       enter(hub, this.name, () => {
         const msg = args[0];
         const isMessage = typeof msg === "string" && msg.length <= LONG_MESSAGE;
@@ -152,7 +162,7 @@ export function createGetLog(hub: Hub): (name: string) => Log {
       else route.send(this.#build(level, severity, msg, own), undefined, origin);
     }
 
-    /** Every form of arguments. Apart from `#emit`, where its closures would cost the common form an allocation. */
+    /** Every form of arguments. Apart from `#enter`, where its closures would cost the common form an allocation. */
     #sendAny(
       route: Route,
       level: string,

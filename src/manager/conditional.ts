@@ -10,11 +10,15 @@ import type { Override } from "./override.js";
 
 const MAX_VARIANTS = 64;
 
-function holdsIn({ key, holds }: Condition, bound?: Fields, context?: Fields, inherited?: Fields): boolean {
-  let value = valueAt(bound, key);
-  if (value === undefined) value = valueAt(context, key);
-  if (value === undefined) value = valueAt(inherited, key);
-  return holds(value);
+/** These fields are patchlog's own copies, and so have no getters. */
+const valueIn = (fields: Fields | undefined, { key, isSimple }: Condition): unknown =>
+  isSimple ? fields?.[key] : valueAt(fields, key);
+
+function holdsIn(condition: Condition, bound?: Fields, context?: Fields, inherited?: Fields): boolean {
+  let value = valueIn(bound, condition);
+  if (value === undefined) value = valueIn(context, condition);
+  if (value === undefined) value = valueIn(inherited, condition);
+  return condition.holds(value);
 }
 
 export class ConditionalRoute implements ManagedRoute {

@@ -4,11 +4,14 @@ import { fail, failPattern } from "../checks/options.js";
 import { describe } from "../checks/wording.js";
 import { textOf } from "../formats/lookup.js";
 import { matches, parsePatterns } from "../rules/pattern.js";
+import { intern } from "../values/intern.js";
 
 export interface Condition {
   /** As it was written. */
   readonly text: string;
   readonly key: string;
+  /** Whether the key can only be an own property of a set of fields. */
+  readonly isSimple: boolean;
   /** Takes the value under the key, or `undefined`. Of a list, any item will do. */
   holds(value: unknown): boolean;
 }
@@ -53,7 +56,8 @@ export function parseCondition(what: string, text: string): Condition {
   const isNegated = operator === "!=";
   return {
     text,
-    key,
+    key: intern(key),
+    isSimple: !key.includes(".") && !(key in {}),
     holds: (value) =>
       (Array.isArray(value) ? value.some(test) : value !== undefined && test(value)) !== isNegated,
   };

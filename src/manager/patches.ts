@@ -91,13 +91,15 @@ export class LivePatches implements Patches {
     return ends.length;
   }
 
-  tap(list: string, output: (entry: Entry) => void): () => void {
+  tap(list: string, output: (entry: Entry) => void, written = false): () => void {
     const { levels } = this.engine.hub;
     const given = parseList(levels, list);
     // A list that starts with an exclusion starts from everything.
     const items = given[0]?.enabled === false ? [...parseList(levels, "info"), ...given] : given;
-    const minFor = (log: string): number =>
-      thresholdOf(levels, items.findLast((item) => isAbout(item, log))?.level) ?? Infinity;
+    const minFor = (log: string, writtenFrom: number): number =>
+      written
+        ? writtenFrom
+        : (thresholdOf(levels, items.findLast((item) => isAbout(item, log))?.level) ?? Infinity);
     return this.engine.router.addTap({ minFor, output, ledger: this.engine.createLedger("A tail") });
   }
 

@@ -12,8 +12,8 @@ import { watched } from "./steps.js";
 import { type AppenderPart, partsOf, type Wiring } from "./wiring.js";
 
 export interface Tap {
-  /** The lowest severity that it takes from a log. */
-  minFor(log: string): number;
+  /** The lowest severity that it takes from a log, whose appenders take entries from `writtenFrom` up. */
+  minFor(log: string, writtenFrom: number): number;
   readonly output: Output;
   readonly ledger: AppenderLedger;
 }
@@ -88,7 +88,7 @@ export function tappedRoute(
   log: string,
 ): LiveRoute | undefined {
   const takers = [...taps]
-    .map((tap) => ({ ...tap, min: tap.minFor(log) }))
+    .map((tap) => ({ ...tap, min: tap.minFor(log, resolved.min) }))
     .filter(({ min }) => min < Infinity);
   const reached = appendersBehind(wiring, host.index, resolved);
   // What is relayed is shown by a tap where it arrives, after its modifiers.

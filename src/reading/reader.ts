@@ -27,11 +27,15 @@ interface Open extends Slot {
   readonly further: string[];
   /** When `settleIdle` first saw it after its latest line. */
   idleSince: number | undefined;
+  bytes: number;
 }
 
 export class EntryReader {
   readonly #revives: boolean;
   readonly #names: Fields | undefined;
+  /** Whether entries get their `bytes`, and those of the lines that are part of none yet. */
+  readonly #measures: boolean;
+  #bytes = 0;
   /** At most one for each container, oldest first. */
   readonly #open: Open[] = [];
   /** The oldest open entry and all that came after it, with the sum of their sizes. */
@@ -41,7 +45,8 @@ export class EntryReader {
   readonly #partial = new Map<string, Unwrapped>();
 
   /** With `revives`, errors in the fields become errors again. `path` is the file's, which may name a container. */
-  constructor(revives: boolean, path: string) {
+  constructor(revives: boolean, path: string, measures = false) {
+    this.#measures = measures;
     this.#revives = revives;
     this.#names = namesInPath(path);
   }
@@ -53,6 +58,7 @@ export class EntryReader {
 
   /** Adds to `found` what this line completes. */
   push(line: string, found: Found): void {
+    if (this.#measures) this.#bytes += Buffer.byteLength(line) + 1;
     const text = line.endsWith("\r") ? line.slice(0, -1) : line;
     const wrapped = unwrapLine(text);
     const inner = wrapped?.stream ? this.#join(wrapped, wrapped.stream) : (wrapped ?? { text });
@@ -95,11 +101,13 @@ export class EntryReader {
       open.further.push(further);
       open.size += inner.text.length;
       open.idleSince = undefined;
+      open.bytes += this.#bytes;
       this.#size += inner.text.length;
     } else {
       if (open) this.#close(open, found);
       this.#begin(inner, shown, found);
     }
+    this.#bytes = 0;
     while (this.#isFull) this.#close(this.#open[0] as Open, found);
   }
 
@@ -124,12 +132,14 @@ export class EntryReader {
         first: inner,
         further: [],
         idleSince: undefined,
+        bytes: this.#bytes,
       };
       this.#open.push(open);
       this.#hold(open);
       return;
     }
     const entry = parseJson(text, time) ?? parseLogfmt(text, time);
+    if (entry && this.#measures) entry.bytes = this.#bytes;
     const item = entry ? this.#finish(entry, inner) : shown;
     if (this.isWaiting) this.#hold({ item, size: text.length });
     else found.push(item);
@@ -144,6 +154,7 @@ export class EntryReader {
   #close(open: Open, found: Found): void {
     const { first, further } = open;
     open.item = this.#finish(parseTextEntry(first.text, further, first.time), first);
+    if (this.#measures) open.item.bytes = open.bytes;
     if (open === this.#open[0]) this.#open.shift();
     else this.#open.splice(this.#open.indexOf(open), 1);
     for (let slot = this.#slots[0]; slot?.item !== undefined; slot = this.#slots[0]) {

@@ -13,6 +13,8 @@ import { gatherError, isBareEntry, isLikeWinston, winstonTimeKey } from "./winst
 /** An entry that was read, with the members of its line under the keys that they had there. */
 export interface ReadEntry extends Entry {
   readonly record?: Fields;
+  /** What its lines took in the input, if that was asked for. */
+  bytes?: number;
 }
 
 const isSite = (value: unknown): value is Site =>

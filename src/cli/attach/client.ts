@@ -46,6 +46,14 @@ async function ask(path: string, request: AttachRequest): Promise<Reply | undefi
     const line = await readLine(socket, "answer");
     const answer = attempt(() => JSON.parse(line) as AttachAnswer);
     if (answer?.version !== PROTOCOL_VERSION) throw new Error(mismatch(answer?.version, "The process"));
+    if (request.command === "tail" && answer.error?.includes('no option "written"')) {
+      socket.destroy();
+      complain(
+        "warning",
+        `${processName(answer)}: Its patchlog is too old to tell what it writes, so this takes ${request.list}.`,
+      );
+      return await ask(path, { ...request, written: undefined });
+    }
     if (answer.error) throw new Error(inWordsOfCommand(answer.error));
     for (const warning of answer.warnings ?? []) complain("warning", `${processName(answer)}: ${warning}`);
     return { answer, socket: request.command === "tail" ? socket.setTimeout(0) : socket.destroy() };

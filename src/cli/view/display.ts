@@ -12,6 +12,7 @@ export const DISPLAY_OPTIONS = {
   logs: { type: "string", multiple: true },
   level: { type: "string" },
   where: { type: "string", multiple: true },
+  grep: { type: "string", multiple: true },
 } as const;
 
 export interface Display {

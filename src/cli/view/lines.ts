@@ -71,6 +71,9 @@ export class LineSplitter {
   }
 }
 
+/** How much has been taken from all streams, before unzipping. */
+export const taken = { bytes: 0 };
+
 /** The chunks of a stream, unzipped if they start like gzip. The first is long enough to tell its encoding. */
 async function* unzipped(stream: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
   const iterator = stream[Symbol.asyncIterator]();
@@ -81,8 +84,12 @@ async function* unzipped(stream: AsyncIterable<Uint8Array>): AsyncGenerator<Uint
     head = Buffer.concat([head, value]);
   }
   async function* whole(): AsyncGenerator<Uint8Array> {
+    taken.bytes += head.length;
     yield head;
-    yield* { [Symbol.asyncIterator]: () => iterator };
+    for await (const chunk of { [Symbol.asyncIterator]: () => iterator }) {
+      taken.bytes += chunk.length;
+      yield chunk;
+    }
   }
   // A failure of either end reaches the reader of the result.
   yield* head[0] === 0x1f && head[1] === 0x8b

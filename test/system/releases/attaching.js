@@ -86,6 +86,16 @@ export function checkAttaching(pair) {
       expect(await service.end()).toEqual(["ERROR app.web failed"]);
     });
 
+  if (pair.first === RELEASED)
+    test("top counts the entries of a release's process", async () => {
+      const service = await startService(pair, shop);
+      const top = service.command(pair.second, "top", "--for", "1h", "--format", "json");
+      await top.until("Counting");
+      await service.work();
+      await service.end();
+      expect(parseLines((await top.done).stdout)).toMatchObject([{ name: "app.web", entries: 1 }]);
+    });
+
   test("a request that the process refuses fails with its reason", async () => {
     const service = await startService(pair, shop);
     expect(await service.command(pair.second, "set", "app.db=loud", "--for", "1m").done).toMatchObject({

@@ -2,6 +2,8 @@
 import { readFileSync } from "node:fs";
 import { cpus, type } from "node:os";
 import { lead } from "./files.js";
+import { median } from "./measure.js";
+import { times } from "./rows.js";
 import { SHAPES } from "./shapes.js";
 
 const PEERS = ["pino", "winston", "log4js", "@logtape/logtape", "tslog", "pino-pretty"];
@@ -13,19 +15,57 @@ function table([head, ...rows]) {
   return [line(head), `|${"---|".repeat(head.length)}`, ...rows.map(line)].join("\n");
 }
 
+const verdict = (goal, isMet) => goal && `${goal}${isMet ? "" : ", **missed**"}`;
+
 const figures = (head, rows) =>
-  rows.length > 0 ? [table([head, ...rows.map((row) => row.slice(0, 2))])] : [];
+  rows.length > 0
+    ? [
+        table([
+          [...head, "Goal"],
+          ...rows.map(([what, figure, goal, isMet]) => [what, figure, verdict(goal, isMet)]),
+        ]),
+      ]
+    : [];
 
 function versionOf(name) {
   return JSON.parse(readFileSync(new URL(`../node_modules/${name}/package.json`, import.meta.url), "utf8"))
     .version;
 }
 
-export function toMarkdown({ services, rates, others }, rounds) {
+function conditions(rounds, peers) {
   const machine = `${cpus().length} cores of ${cpus()[0].model.trim()}, ${type()}, Node ${process.versions.node}`;
-  const versions = PEERS.map((name) => `${name} ${versionOf(name)}`).join(", ");
+  const versions = peers.map((name) => `${name} ${versionOf(name)}`).join(", ");
+  return `${rounds > 1 ? `Medians of ${rounds} rounds` : "One round"} on ${machine}; ${versions}.`;
+}
+
+export function headlineToMarkdown(rows, rounds) {
+  const micros = (value) => `${value.toFixed(1)} µs`;
+  const cells = rows.map(({ what, ours, theirs, ratios, goal }) => {
+    if (!ratios) return [what, micros(ours), "", "", "", ""];
+    const range = [Math.min(...ratios), Math.max(...ratios)].map(times).join(" to ");
+    return [
+      what,
+      micros(ours),
+      micros(theirs),
+      times(median(ratios)),
+      range,
+      verdict(`${goal}×`, median(ratios) >= goal),
+    ];
+  });
+  const head = [
+    "CPU time added to a request",
+    "patchlog",
+    "pino",
+    "Times less",
+    "Range of the rounds",
+    "Goal",
+  ];
+  return `${table([head, ...cells])}\n\n${conditions(rounds, ["pino", "pino-http"])}`;
+}
+
+export function toMarkdown({ services, rates, others }, rounds) {
   const sections = [
-    `Medians of ${rounds} rounds on ${machine}; ${versions}.`,
+    conditions(rounds, PEERS),
     ...figures(["Set-up", "Speed against pino, or the ratio named"], services),
   ];
   for (const mode of Object.keys(rates).length > 0 ? ["buffered", "unbuffered"] : []) {

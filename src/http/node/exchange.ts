@@ -1,0 +1,163 @@
+// Follows one of Node's requests and its response to their end, and tells the request's log how that came.
+
+import { FAIL } from "../../contract/requests.js";
+import { attempt } from "../../values/thrown.js";
+import { noteClosed, noteOpen, type OpenRequest, PROCESS_ENDED } from "../open-requests.js";
+import { type Ending, hasNoBody, type RequestLog } from "../request-log.js";
+import { BodyMeter, type WriteListener } from "./body-meter.js";
+import { routeOf } from "./express.js";
+import { Http1, type Listener } from "./http1.js";
+import { Http2 } from "./http2.js";
+import { setIdHeader } from "./id-header.js";
+import { keepListenersContext } from "./listeners.js";
+import type { Incoming, Method, Outgoing, Socket, Transport } from "./messages.js";
+import { isDisconnect, wrapMethod } from "./messages.js";
+
+const CLOSED = "The server closed the connection before the response was complete";
+const TIMED_OUT = "The server's timeout closed the connection before the response was complete";
+
+export class Exchange<Request> implements OpenRequest, Listener, WriteListener {
+  readonly #req: Incoming;
+  readonly #res: Outgoing;
+  readonly #socket: Socket | null | undefined;
+  readonly #request: RequestLog<Request>;
+  readonly #transport: Transport;
+  readonly #meter: BodyMeter;
+  /** A status that was written straight to the connection. */
+  #rawStatus: number | undefined;
+  /** Whether the whole response has been handed to the system. */
+  #isDelivered = false;
+  /** Whether the answer began only when the connection was gone. */
+  #isTooLate = false;
+  #timedOut = false;
+  #isStarted = false;
+
+  /** May throw, if the request or the response is nothing like Node's. */
+  constructor(req: Incoming, res: Outgoing, request: RequestLog<Request>, idHeader: string) {
+    this.#req = req;
+    this.#res = res;
+    this.#socket = req.socket;
+    this.#request = request;
+    Reflect.set(req, FAIL, (error: unknown) => this.fail(error));
+    attempt(() => setIdHeader(res, idHeader, request.id));
+    keepListenersContext(req, request);
+    wrapMethod(req, "emit", (emit) => this.#emittingOnRequest(emit));
+    this.#meter = new BodyMeter(res, this);
+    const isWatched = wrapMethod(res, "emit", (emit) => this.#emittingOnResponse(emit));
+    if (!isWatched && !req.upgrade) throw new TypeError("The response has no events");
+    this.#transport = res.stream?.session ? new Http2(res.stream, req.socket) : new Http1(req, res, this);
+    // The middleware may come after one that has answered, or that took longer than the client waited.
+    if (res.writableEnded) this.written();
+    noteOpen(this);
+  }
+
+  /** Comes when the handler has been called. What was over by then has no event left to tell of it. */
+  started(): void {
+    this.#isStarted = true;
+    attempt(() => {
+      const res = this.#res;
+      const isGone = res.closed || res.stream?.closed || (!res.socket && this.#socket?.closed);
+      if (isGone || this.#rawStatus === 101) this.close();
+    });
+  }
+
+  /** Takes an error of the request. Never throws. */
+  fail(error: unknown): void {
+    const isAnswering = this.#rawStatus !== undefined || attempt(() => this.#res.headersSent);
+    this.#request.fail(
+      error,
+      Boolean(isAnswering),
+      attempt(() => this.#req.body),
+    );
+  }
+
+  answeredRaw(status: number): void {
+    this.#rawStatus ??= status;
+    // An upgrade is over with its handshake, however long the connection lasts.
+    if (this.#rawStatus === 101 && this.#isStarted) this.close();
+  }
+
+  writing(): void {
+    if (this.#socket?.writable === false && this.#transport.sentStatus() === undefined)
+      this.#isTooLate = true;
+  }
+
+  /** A small response is sent at once, and the connection or the process may end before `finish` says so. */
+  written(): void {
+    const res = this.#res;
+    if (!res.stream && !this.#isTooLate && res.writableFinished && this.#transport.isIntact())
+      this.#isDelivered = true;
+  }
+
+  #emittingOnRequest(emit: Method): Method {
+    const exchange = this;
+    return function (...args) {
+      try {
+        return exchange.#request.run(() => emit.apply(this, args));
+      } finally {
+        if (args[0] === "close") attempt(() => exchange.#requestClosed());
+      }
+    };
+  }
+
+  /** In HTTP/2, the response to a HEAD request has no events until the handler ends it. */
+  #requestClosed(): void {
+    if (!this.#res.stream || this.#req.method !== "HEAD" || this.#res.writableEnded) return;
+    this.#finished();
+    this.close();
+  }
+
+  #emittingOnResponse(emit: Method): Method {
+    const exchange = this;
+    return function (...args) {
+      const event = args[0];
+      if (event === "timeout") exchange.#timedOut = true;
+      if (event === "finish") attempt(() => exchange.#finished());
+      try {
+        return exchange.#request.run(() => emit.apply(this, args));
+      } finally {
+        if (event === "close" || (event === "finish" && exchange.#isDelivered)) exchange.close();
+      }
+    };
+  }
+
+  /** `finish` comes for a broken connection too. */
+  #finished(): void {
+    this.#isDelivered ||= this.#transport.isIntact();
+  }
+
+  close(): void {
+    this.#end(false);
+  }
+
+  exit(): void {
+    this.#end(true);
+  }
+
+  #end(isExit: boolean): void {
+    if (this.#request.ended) return;
+    noteClosed(this);
+    this.#transport?.release?.();
+    const req = this.#req;
+    const ending = attempt(() => ({ route: routeOf(req), body: req.body, ...this.#ending(isExit) }));
+    this.#request.end(ending ?? { status: undefined, reason: "The response could not be read" });
+  }
+
+  #ending(isExit: boolean): Ending {
+    if (this.#rawStatus !== undefined) {
+      const error = this.#socket?.errored;
+      return { status: this.#rawStatus, reason: isDisconnect(error) ? undefined : error };
+    }
+    const transport = this.#transport;
+    const sent = this.#isTooLate ? undefined : transport.sentStatus();
+    if (this.#isDelivered) {
+      const status = sent ?? this.#res.statusCode ?? 200;
+      return { status, bytes: hasNoBody(this.#req.method, status) ? 0 : this.#meter.total() };
+    }
+    if (isExit && (this.#req.upgrade || transport.isIntact()))
+      return { status: sent, cutBy: "server", reason: PROCESS_ENDED };
+    const { cutBy, error, timedOut } = transport.breach();
+    const words = timedOut || this.#timedOut ? TIMED_OUT : CLOSED;
+    return { status: sent, cutBy, reason: error ?? (cutBy === "server" ? words : undefined) };
+  }
+}

@@ -1,0 +1,118 @@
+// What Express knows of a request and does not tell a middleware: its errors, and its whole route.
+
+import { mark, markOf } from "../../contract/marks.js";
+import { FAIL, LAYER_COUNT, MATCH, WATCHED } from "../../contract/requests.js";
+import { attempt } from "../../values/thrown.js";
+
+type Next = (...args: unknown[]) => unknown;
+
+/** A router or a route. */
+interface Stacked {
+  readonly stack?: readonly object[];
+}
+
+interface App {
+  use?(handler: unknown): unknown;
+  /** Express 4 has this one, and throws when the other is read. */
+  readonly _router?: Stacked;
+  readonly router?: Stacked;
+}
+
+interface Route extends Stacked {
+  readonly path: unknown;
+}
+
+interface Layer {
+  readonly handle?: Stacked & App;
+}
+
+type HandleRequest = (this: Layer, req: ExpressRequest, res: unknown, next: Next) => unknown;
+type HandleError = (this: Layer, error: unknown, req: ExpressRequest, res: unknown, next: Next) => unknown;
+
+/** What Express adds to a request. */
+interface ExpressRequest {
+  readonly app?: App;
+  readonly baseUrl?: string;
+  readonly route?: Route;
+  [FAIL]?: (error: unknown) => void;
+  [MATCH]?: { readonly route: Route | undefined; readonly base: string | undefined };
+}
+
+/**
+ * Express takes `baseUrl` back when a request leaves a router, so it is noted when `route` is set. The accessor is on
+ * the prototype that all apps share, since one on each request is slow.
+ */
+function watchRoutes(req: ExpressRequest): void {
+  let prototype = Object.getPrototypeOf(req);
+  while (prototype && !Object.hasOwn(prototype, "acceptsLanguages"))
+    prototype = Object.getPrototypeOf(prototype);
+  if (!prototype || "route" in prototype) return;
+  Object.defineProperty(prototype, "route", {
+    configurable: true,
+    get(this: ExpressRequest) {
+      return this[MATCH]?.route;
+    },
+    set(this: ExpressRequest, route: Route | undefined) {
+      this[MATCH] = { route, base: this.baseUrl };
+      // Its router may be hidden in a function or a mounted app.
+      attempt(() => watchLayers(route));
+    },
+  });
+}
+
+/** A `next` that tells of an error first. Once the router has run out of layers, no error handler would see it. */
+const telling =
+  (fail: (error: unknown) => void, next: Next): Next =>
+  (...args) => {
+    const [error] = args;
+    if (error && error !== "route" && error !== "router") fail(error);
+    return next(...args);
+  };
+
+/** Every handler is called by one of two methods, which all the layers of one installed Express share. */
+function watchLayers(owner: Stacked | undefined): void {
+  const first = owner?.stack?.[0];
+  const prototype = first && Object.getPrototypeOf(first);
+  if (!prototype || markOf(prototype, WATCHED)) return;
+  const [onRequest, onError] =
+    "handleError" in prototype ? ["handleRequest", "handleError"] : ["handle_request", "handle_error"];
+  const [handleRequest, handleError]: [HandleRequest?, HandleError?] = [
+    prototype[onRequest],
+    prototype[onError],
+  ];
+  if (!handleRequest || !handleError) return;
+  mark(prototype, WATCHED, true);
+  prototype[onRequest] = function (req, res, next) {
+    const fail = req[FAIL];
+    if (!fail) return handleRequest.call(this, req, res, next);
+    // A router from another installed Express has layers of another kind.
+    attempt(() => watchLayers(this.handle?._router ?? this.handle));
+    return handleRequest.call(this, req, res, telling(fail, next));
+  } satisfies HandleRequest;
+  prototype[onError] = function (error, req, res, next) {
+    const fail = req[FAIL];
+    fail?.(error);
+    return handleError.call(this, error, req, res, fail ? telling(fail, next) : next);
+  } satisfies HandleError;
+}
+
+/** Has the errors of an Express request go to its `FAIL`, before any error handler sees them. May throw. */
+export function watchExpress(req: object): void {
+  const { app } = req as ExpressRequest;
+  if (typeof app !== "function") return;
+  const { _router, use } = app as App;
+  const router = _router ?? (app as App).router;
+  const count = (): number => router?.stack?.length ?? 0;
+  if (markOf(app, LAYER_COUNT) === count()) return;
+  // The router's own errors, such as for a malformed path, come from no layer, and are seen only if they meet one.
+  use?.call(app, (error: unknown, _req: unknown, _res: unknown, next: Next) => next(error));
+  mark(app, LAYER_COUNT, count());
+  watchRoutes(req);
+  watchLayers(router);
+}
+
+/** The last route that matched, after the path at which its router is mounted. */
+export function routeOf(req: object): string | undefined {
+  const { route, baseUrl, [MATCH]: match } = req as ExpressRequest;
+  return route?.path === undefined ? undefined : (match?.base ?? baseUrl ?? "") + String(route.path);
+}

@@ -47,8 +47,9 @@ export class Answer<Request extends FetchRequest> implements Follower, OpenReque
     this.#request = request;
     this.#runtime = runtime;
     this.#idHeader = idHeader;
-    const has = (name: string): boolean => Boolean(attempt(() => incoming.headers.get(name)));
-    this.#asked = { method: incoming.method, isUpgrade: has("upgrade"), hasRange: has("range") };
+    const header = (name: string): string => attempt(() => incoming.headers.get(name)) ?? "";
+    const isUpgrade = /websocket/i.test(header("upgrade"));
+    this.#asked = { method: incoming.method, isUpgrade, hasRange: header("range") !== "" };
     this.#signal = runtime.hasSignal ? attempt(() => incoming.signal) : undefined;
     if (runtime.exits) noteOpen(this);
     attempt(() =>
@@ -75,13 +76,14 @@ export class Answer<Request extends FetchRequest> implements Follower, OpenReque
     const { status } = response;
     // `Response.error()` has the status 0.
     this.#status = status || undefined;
-    if (status < 200) {
+    // A response with such a status cannot be copied.
+    if (status < 200 || status > 599) {
       this.end(undefined);
       return response;
     }
-    if (isUpgrade && status === 200 && this.#runtime.isUpgraded?.(response)) this.#status = 101;
     const isEmpty = hasNoBody(method, status);
     const survey = await this.#runtime.survey(response, { isEmpty, hasRange });
+    if (isUpgrade && this.#runtime.upgradesByCall && status === 200 && survey.bytes === 0) this.#status = 101;
     const answer = survey.isFragile ? response : this.#withId(response, survey);
     if (!survey.source) this.end(isEmpty ? 0 : (survey.bytes ?? (hasRange ? undefined : lengthOf(answer))));
     return answer;
@@ -94,10 +96,9 @@ export class Answer<Request extends FetchRequest> implements Follower, OpenReque
       return target;
     };
     if (body !== undefined) return setId(new Response(body, response));
-    // The headers of a redirect or of a fetched response cannot be changed, and one without a body may serve
-    // many requests.
-    const isReusable = bytes === 0 && !response.body;
-    return (!isReusable && attempt(() => setId(response))) || setId(new Response(response.body, response));
+    // One without a body may serve many requests. The headers of a redirect or a fetched one cannot be changed.
+    const marked = attempt(() => setId(bytes === 0 ? response.clone() : response));
+    return marked ?? setId(new Response(response.body, response));
   }
 
   threw(error: unknown): void {

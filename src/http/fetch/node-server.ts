@@ -5,7 +5,7 @@ import { FAIL } from "../../contract/requests.js";
 import { hasMethod, isObject } from "../../values/kinds.js";
 import { attempt } from "../../values/thrown.js";
 import { Exchange } from "../node/exchange.js";
-import { type Incoming, type Outgoing, wrapMethod } from "../node/messages.js";
+import { type Incoming, type Method, type Outgoing, wrapMethod } from "../node/messages.js";
 import type { RequestLog } from "../request-log.js";
 import type { Follower } from "./answer.js";
 import { isResponse } from "./thrown.js";
@@ -42,6 +42,14 @@ function watchSource(response: Response, fail: (error: unknown) => void): void {
   );
 }
 
+/** The server passes on a `Response`'s headers as an object. An id in there is another server's, as from a proxy. */
+const replacingId = (name: string, id: string) => (writeHead: Method) =>
+  function (this: unknown, ...args: unknown[]) {
+    const headers = args[1];
+    if (isObject(headers) && name in headers) args[1] = { ...headers, [name]: id };
+    return writeHead.apply(this, args);
+  };
+
 /** May throw. */
 export function followBindings<Request>(
   { incoming, outgoing }: Bindings,
@@ -49,6 +57,7 @@ export function followBindings<Request>(
   idHeader: string,
 ): Follower {
   const exchange = new Exchange(incoming, outgoing, request, idHeader);
+  wrapMethod(outgoing, "writeHead", replacingId(idHeader, request.id));
   exchange.started();
   return {
     returned(result) {

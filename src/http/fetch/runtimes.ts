@@ -23,8 +23,8 @@ export interface Runtime {
   readonly exits: boolean;
   /** What the client gets when a handler returns nothing. */
   readonly statusOfNothing: number;
-  /** Whether a handler that was asked for an upgrade has made it, and answers 200 only because it must answer. */
-  isUpgraded?(response: Response): boolean;
+  /** Whether handlers upgrade by a call, after which an empty response is a mere formality, as Hono's is. */
+  readonly upgradesByCall?: boolean;
   /** `isEmpty` says that the server will not read the body, which must then not be watched. May throw. */
   survey(response: Response, asked: { isEmpty: boolean; hasRange: boolean }): Survey | Promise<Survey>;
 }
@@ -73,14 +73,13 @@ const DENO: Runtime = {
 };
 
 /** The last part of what `Bun.inspect` shows of a response, which is the only place that tells a body's kind. */
-const BUN_BODY = /^ {2}bodyUsed: false,\n {2}(\w+)/m;
+const BUN_BODY = /^ {2}bodyUsed: false,?\n *(\[Blob detached|\}|\w+)/m;
 
 const BUN: Runtime = {
   hasSignal: true,
   exits: true,
   statusOfNothing: 204,
-  // As Hono's `upgradeWebSocket` does.
-  isUpgraded: (response) => !response.clone().body,
+  upgradesByCall: true,
   async survey(response, { isEmpty, hasRange }) {
     const bun = host.Bun as Bun;
     const clone = response.clone();
@@ -90,7 +89,8 @@ const BUN: Runtime = {
       return isEmpty ? {} : streamOf(response);
     }
     if (kind === "Blob") return { bytes: (await clone.blob()).size };
-    if (kind !== "FileRef") return kind || clone.body ? {} : { bytes: 0 };
+    if (kind === "}" || kind === "[Blob detached") return { bytes: 0 };
+    if (kind !== "FileRef") return {};
     // This reads nothing. Bun answers ranges itself, and a slice with 206 unless the response has headers.
     const { name, size } = (await clone.blob()) as Blob & { name?: string };
     const isSlice = name !== undefined && size < bun.file(name).size;

@@ -16,7 +16,7 @@ function sizeOf(chunk: unknown, encoding: unknown): number {
 export interface WriteListener {
   /** Comes before each call of `write` or `end`. */
   writing(): void;
-  /** Comes after `end`. */
+  /** Comes after each one that has not thrown. */
   written(): void;
 }
 
@@ -50,7 +50,7 @@ export class BodyMeter {
       meter.#isInside = isEnd;
       try {
         const result = method.apply(this, args);
-        if (isEnd) attempt(() => meter.#listener.written());
+        attempt(() => meter.#listener.written());
         return result;
       } catch (error) {
         meter.#bytes -= size;

@@ -25,6 +25,8 @@ export class Exchange<Request> implements OpenRequest, Listener, WriteListener {
   readonly #meter: BodyMeter;
   /** A status that was written straight to the connection. */
   #rawStatus: number | undefined;
+  /** Noted early, as an error handler may set `statusCode` when it is too late. */
+  #sentStatus: number | undefined;
   /** Whether the whole response has been handed to the system. */
   #isDelivered = false;
   /** Whether the answer began only when the connection was gone. */
@@ -82,11 +84,11 @@ export class Exchange<Request> implements OpenRequest, Listener, WriteListener {
       this.#isTooLate = true;
   }
 
-  /** A small response is sent at once, and the connection or the process may end before `finish` says so. */
   written(): void {
-    const res = this.#res;
-    if (!res.stream && !this.#isTooLate && res.writableFinished && this.#transport.isIntact())
-      this.#isDelivered = true;
+    if (this.#isTooLate) return;
+    this.#sentStatus ??= this.#transport.sentStatus();
+    // A small response is sent at once, and the connection or the process may end before `finish` says so.
+    if (!this.#res.stream && this.#res.writableFinished) this.#finished();
   }
 
   #emittingOnRequest(emit: Method): Method {
@@ -149,7 +151,7 @@ export class Exchange<Request> implements OpenRequest, Listener, WriteListener {
       return { status: this.#rawStatus, reason: isDisconnect(error) ? undefined : error };
     }
     const transport = this.#transport;
-    const sent = this.#isTooLate ? undefined : transport.sentStatus();
+    const sent = this.#isTooLate ? undefined : (this.#sentStatus ?? transport.sentStatus());
     if (this.#isDelivered) {
       const status = sent ?? this.#res.statusCode ?? 200;
       return { status, bytes: hasNoBody(this.#req.method, status) ? 0 : this.#meter.total() };

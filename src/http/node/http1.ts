@@ -98,7 +98,6 @@ export class Http1 implements Transport {
 
   sentStatus(): number | undefined {
     if (!this.#hasBegun || (this.#isQueued && !this.#res.writableFinished)) return undefined;
-    // An error handler may set `statusCode` when it is too late.
     return statusIn(this.#res._header) ?? this.#res.statusCode;
   }
 

@@ -1,9 +1,8 @@
 // What `logRequests` and `logFetch` share: a request's context, its errors, and its one closing entry.
 
-import type { Fields, Level } from "../contract/entry.js";
-import type { Hub } from "../contract/hub.js";
+import type { Fields, GivenFields, Level } from "../contract/entry.js";
+import type { Context, Hub } from "../contract/hub.js";
 import type { RequestContext, RequestState } from "../contract/requests.js";
-import { hubOf } from "../log/adapting.js";
 import { parseArguments, toFields } from "../log/arguments.js";
 import { sharedHub } from "../log/hub.js";
 import { mergeFields } from "../values/fields.js";
@@ -27,12 +26,16 @@ export interface Arrival {
 export interface Ending {
   /** The status that was sent, if one was. */
   readonly status: number | undefined;
-  readonly route?: string | undefined;
   readonly bytes?: number | undefined;
   /** Who ended the request before its response was complete. */
   readonly cutBy?: "client" | "server" | undefined;
   /** Why the server cut it short or refused it: an error, or words that stand in if the request has none. */
   readonly reason?: unknown;
+}
+
+/** What a framework has noted on a request by its end. */
+export interface Notes {
+  readonly route?: string | undefined;
   /** What a body parser made of the request's body. */
   readonly body?: unknown;
 }
@@ -43,7 +46,7 @@ interface Failure {
   readonly isAnswering: boolean;
 }
 
-type Run = <T>(fn: () => T) => T;
+export type Run = <T>(fn: () => T) => T;
 
 /** nginx's status for a client that left before it had an answer. */
 const CLIENT_LEFT = 499;
@@ -59,7 +62,7 @@ export const currentMark = (): symbol | undefined => requestIn(sharedHub())?.mar
  * Puts fields on the closing entry of the request that the calling code is part of. An `err` that comes too late
  * for it gets an entry of its own. Outside a request it does nothing.
  */
-export function addRequestFields(fields: object): void {
+export function addRequestFields(fields: GivenFields): void {
   const request = requestIn(sharedHub());
   if (!request) return;
   const all = mergeFields([request.fields, toFields(fields) ?? parseArguments(["", fields])[1]]);
@@ -72,20 +75,37 @@ export const hasNoBody = (method: string | undefined, status: number): boolean =
   method === "HEAD" || status === 204 || status === 304;
 
 /** The path alone: no query, and of a whole URL no host or credentials. */
-const pathOf = (url: string): string => url.replace(/^\w+:\/\/[^/?#]*|[?#].*/gs, "") || "/";
+function pathOf(url: string): string {
+  const path = url.startsWith("/") ? url : url.replace(/^\w+:\/\/[^/?#]*/, "");
+  const end = path.search(/[?#]/);
+  return (end < 0 ? path : path.slice(0, end)) || "/";
+}
+
+function contextIn(hub: Hub, ids: Fields, request: RequestState): RequestContext {
+  const outer = hub.context.getStore();
+  return outer ? { ...outer, fields: mergeFields([outer.fields, ids]), request } : { fields: ids, request };
+}
+
+const skips = <Request>({ skip }: RequestSettings<Request>, request: Request): boolean =>
+  skip !== undefined && Boolean(attempt(() => skip(request)));
 
 export class RequestLog<Request> implements RequestState {
   readonly id: string;
   readonly mark: symbol | undefined;
   fields: Fields | undefined;
   ended = false;
-  /** Runs a function as part of this request. */
-  readonly run: Run;
   readonly #settings: RequestSettings<Request>;
-  readonly #arrival: { method: string; path: string; userAgent: unknown; ip: string | undefined };
+  readonly #method: string;
+  readonly #path: string;
+  readonly #userAgent: unknown;
+  readonly #ip: string | undefined;
   readonly #began = performance.now();
   readonly #skipped: boolean;
+  readonly #shared = sharedHub();
+  /** One object from the start to the closing entry, which so has whatever fields the context has by then. */
   readonly #context: RequestContext;
+  /** The same for the log's manager, if that is an isolated one, which has contexts of its own. */
+  readonly #isolated: Context | undefined;
   /** The errors that wait for the end. The first is the closing entry's. */
   #failures: Failure[] | undefined;
   /** An error passes many handlers, and is logged once. Weak, as an error may hold its request. */
@@ -101,33 +121,32 @@ export class RequestLog<Request> implements RequestState {
     this.id = ids.request_id;
     this.mark = mark;
     this.#settings = settings;
-    const contextFor = (hub: Hub): RequestContext => {
-      const outer = hub.context.getStore();
-      return outer
-        ? { ...outer, fields: mergeFields([outer.fields, ids]), request: this }
-        : { fields: ids, request: this };
-    };
-    this.#context = contextFor(sharedHub());
-    this.run = this.#runnerOf(this.#context, contextFor);
-    this.#arrival = { method, path: pathOf(url), userAgent: header("user-agent") ?? undefined, ip };
-    this.#skipped = attempt(() => settings.skip?.(request)) ?? false;
+    this.#method = method;
+    this.#path = pathOf(url);
+    this.#userAgent = header("user-agent") ?? undefined;
+    this.#ip = ip;
+    this.#context = contextIn(this.#shared, ids, this);
+    this.#isolated = settings.hub === this.#shared ? undefined : contextIn(settings.hub, ids, this);
+    this.#skipped = skips(settings, request);
   }
 
-  /** The log may be an isolated manager's, which has a context of its own. */
-  #runnerOf(context: RequestContext, contextFor: (hub: Hub) => RequestContext): Run {
-    const [shared, hub] = [sharedHub(), hubOf(this.#settings.log)];
-    if (hub === shared) return (fn) => shared.context.run(context, fn);
-    const own = contextFor(hub);
-    return (fn) => shared.context.run(context, () => hub.context.run(own, fn));
+  /** Runs a function as part of this request. */
+  run<T>(fn: () => T): T {
+    return this.#runIn(this.#context, this.#isolated, fn);
   }
 
-  /** A way back into the context of the calling code, if that is this request's and may have more than `run` gives. */
+  #runIn<T>(context: Context, isolated: Context | undefined, fn: () => T): T {
+    const store = this.#shared.context;
+    return store.run(context, isolated ? () => this.#settings.hub.context.run(isolated, fn) : fn);
+  }
+
+  /** A way back into the context of the calling code, if that is this request's and has more than `run` gives. */
   innerRun(): Run | undefined {
-    const shared = sharedHub();
-    const context = shared.context.getStore() as RequestContext | undefined;
+    const context = this.#shared.context.getStore() as RequestContext | undefined;
     if (context?.request !== this) return undefined;
-    if (context === this.#context && hubOf(this.#settings.log) === shared) return undefined;
-    return this.#runnerOf(context, (hub) => hub.context.getStore() ?? context);
+    const isolated = this.#isolated && this.#settings.hub.context.getStore();
+    if (context === this.#context && isolated === this.#isolated) return undefined;
+    return (fn) => this.#runIn(context, isolated, fn);
   }
 
   /** Takes an error, and whether the answer had begun. After the end it is written at once. Never throws. */
@@ -151,26 +170,28 @@ export class RequestLog<Request> implements RequestState {
   }
 
   /** Writes the closing entry and any further errors, unless that has been done. Never throws. */
-  end(ending: Ending): void {
+  end(ending: Ending, notes?: Notes): void {
     if (this.ended) return;
-    const { cutBy, reason, body } = ending;
+    const { cutBy, reason } = ending;
     const { fields } = this;
     if (fields?.err != null) this.fail(fields.err);
     if (typeof reason !== "string" && reason != null) this.fail(reason, cutBy === "server");
     if (typeof reason === "string" && !this.#failures) this.fail(reasonFor(reason));
-    const failures = this.#failures ?? [];
+    const failures = this.#failures;
     this.ended = true;
     this.#aborted = cutBy === "client";
     this.fields = this.#failures = undefined;
 
     const status = ending.status ?? (this.#aborted ? CLIENT_LEFT : SERVER_FAILED);
-    const level = this.#levelFor(status, ending, failures[0]?.isAnswering ?? false);
-    const errors = failures.map(({ err, isAnswering }) =>
-      this.#shown(err, isAnswering || cutBy ? SERVER_FAILED : status, body),
-    );
-    if (!this.#skipped) this.#writeClosing(level, status, ending, fields, errors.shift());
-    else if (status < SERVER_FAILED && level !== "error") return;
-    for (const err of errors) this.#writeError(level, err);
+    const level = this.#levelFor(status, ending, failures?.[0]?.isAnswering ?? false);
+    // Of a request that is skipped, only the errors that the application has dealt with are left out.
+    if (this.#skipped && status < SERVER_FAILED && level !== "error" && !cutBy) return;
+    const errors = failures && this.#allShown(failures, cutBy ? SERVER_FAILED : status, notes?.body);
+    if (!this.#skipped) {
+      const http = this.#httpFields(status, ending, notes?.route);
+      this.#writeClosing(level, status, fields ? mergeFields([fields, { http }]) : { http }, errors?.shift());
+    }
+    if (errors) for (const err of errors) this.#writeError(level, err);
   }
 
   #levelFor(status: number, { cutBy, reason }: Ending, isBroken: boolean): Level {
@@ -178,7 +199,14 @@ export class RequestLog<Request> implements RequestState {
     if (cutBy === "client") return failed ? "error" : "warn";
     // The option sees the status alone, which here says too little.
     if (status < SERVER_FAILED && (failed || reason != null)) return failed ? "error" : "warn";
-    return attempt(() => this.#settings.level?.(status)) ?? (failed ? "error" : "info");
+    const { level } = this.#settings;
+    return (level && attempt(() => level(status))) ?? (failed ? "error" : "info");
+  }
+
+  #allShown(failures: readonly Failure[], status: number, body: unknown): unknown[] {
+    return failures.map(({ err, isAnswering }) =>
+      this.#shown(err, isAnswering ? SERVER_FAILED : status, body),
+    );
   }
 
   /** What an entry has as `err`. If the option fails, the default takes its place. */
@@ -186,34 +214,40 @@ export class RequestLog<Request> implements RequestState {
     const { error } = this.#settings;
     const chosen = error && attempt(() => ({ err: this.run(() => error(err, status)) }));
     if (chosen) return chosen.err ?? undefined;
-    const mayHaveBody = !/^(GET|HEAD)$/.test(this.#arrival.method);
+    const mayHaveBody = !/^(GET|HEAD)$/.test(this.#method);
     const trimming = { keepsStack: status >= SERVER_FAILED, mayHaveBody, body };
     return attempt(() => trimError(err, trimming)) ?? (isObject(err) ? reasonFor(messageOf(err)) : err);
   }
 
-  #writeClosing(level: Level, status: number, ending: Ending, added: Fields | undefined, err: unknown): void {
-    const { method, path, userAgent, ip } = this.#arrival;
-    const { route, bytes, cutBy } = ending;
-    const http: Fields = route === undefined ? { method, path } : { method, path, route };
-    http.status = status;
-    http.duration = Math.round((performance.now() - this.#began) * 1000) / 1000;
+  #httpFields(status: number, { bytes, cutBy }: Ending, route: string | undefined): Fields {
+    const method = this.#method;
+    const path = this.#path;
+    const duration = Math.round((performance.now() - this.#began) * 1000) / 1000;
+    const http: Fields =
+      route === undefined ? { method, path, status, duration } : { method, path, route, status, duration };
     if (bytes !== undefined) http.bytes = bytes;
-    if (userAgent !== undefined) http.userAgent = userAgent;
-    if (ip !== undefined) http.ip = ip;
+    if (this.#userAgent !== undefined) http.userAgent = this.#userAgent;
+    if (this.#ip !== undefined) http.ip = this.#ip;
     if (cutBy) http[cutBy === "client" ? "aborted" : "incomplete"] = true;
-    const fields: Fields = added ? mergeFields([added, { http }]) : { http };
+    return http;
+  }
+
+  #writeClosing(level: Level, status: number, fields: Fields, err: unknown): void {
     if (err !== undefined) fields.err = err;
-    else if (added) delete fields.err;
-    this.#write(level, `${method} ${path} ${status}`, fields);
+    else if ("err" in fields) delete fields.err;
+    this.#write(level, `${this.#method} ${this.#path} ${status}`, fields);
   }
 
   /** It has no `http`, so that whoever counts requests counts this one once. */
   #writeError(level: Level, err: unknown): void {
-    const { method, path } = this.#arrival;
-    this.#write(level, `${method} ${path} failed`, err === undefined ? {} : { err });
+    this.#write(level, `${this.#method} ${this.#path} failed`, err === undefined ? {} : { err });
   }
 
   #write(level: Level, msg: string, fields: Fields): void {
-    attempt(() => this.run(() => this.#settings.log.at(level, msg, fields)));
+    try {
+      this.run(() => this.#settings.log.at(level, msg, fields));
+    } catch {
+      // The log is the application's to choose, and may be a stand-in too.
+    }
   }
 }

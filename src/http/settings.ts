@@ -2,7 +2,8 @@
 
 import { checkFunction, checkOptions, expect } from "../checks/options.js";
 import type { Level } from "../contract/entry.js";
-import { checkLog } from "../log/adapting.js";
+import type { Hub } from "../contract/hub.js";
+import { checkLog, hubOf } from "../log/adapting.js";
 import { getLog } from "../log/index.js";
 import type { Log } from "../log/types.js";
 
@@ -25,6 +26,8 @@ export interface RequestLogOptions<Request> {
 
 export interface RequestSettings<Request> extends RequestLogOptions<Request> {
   readonly log: Log;
+  /** The hub of `log`. */
+  readonly hub: Hub;
   readonly header: string;
 }
 
@@ -49,5 +52,5 @@ export function checkSettings<Request>(
   if (skip !== undefined) checkFunction(`The skip of ${owner}`, skip);
   if (level !== undefined) checkFunction(`The level of ${owner}`, level);
   if (error !== undefined) checkFunction(`The error of ${owner}`, error);
-  return { log, header: header.toLowerCase(), skip, level, error };
+  return { log, hub: hubOf(log), header: header.toLowerCase(), skip, level, error };
 }

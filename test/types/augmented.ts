@@ -102,4 +102,6 @@ withContext({ orderId: "41" }, () => {});
 // @ts-expect-error
 addContext({ orderId: "41" });
 // @ts-expect-error
+addRequestFields({ orderId: "41" });
+// @ts-expect-error
 manipulateLogs("*").setFields({ orderId: "41" });

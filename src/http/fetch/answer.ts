@@ -32,7 +32,8 @@ const lengthOf = ({ headers }: Response): number | undefined => {
 };
 
 export class Answer<Request extends FetchRequest> implements Follower, OpenRequest, StreamWatcher {
-  readonly run: StreamWatcher["run"];
+  older: OpenRequest | undefined;
+  newer: OpenRequest | undefined;
   readonly #request: RequestLog<Request>;
   readonly #runtime: Runtime;
   readonly #idHeader: string;
@@ -43,7 +44,6 @@ export class Answer<Request extends FetchRequest> implements Follower, OpenReque
   #status: number | undefined;
 
   constructor(incoming: Request, request: RequestLog<Request>, runtime: Runtime, idHeader: string) {
-    this.run = request.run;
     this.#request = request;
     this.#runtime = runtime;
     this.#idHeader = idHeader;
@@ -105,6 +105,10 @@ export class Answer<Request extends FetchRequest> implements Follower, OpenReque
     this.#status = attempt(() => statusOfThrown(error));
     if (this.#status === undefined) this.#request.fail(error);
     this.end(undefined);
+  }
+
+  run<T>(fn: () => T): T {
+    return this.#request.run(fn);
   }
 
   fail(error: unknown): void {

@@ -1,8 +1,6 @@
 // Counts the bytes of a response's body as they are written.
 
-import { attempt } from "../../values/thrown.js";
-import type { Method, Outgoing } from "./messages.js";
-import { wrapMethod } from "./messages.js";
+import { isMethod, type Method, type Outgoing } from "./messages.js";
 
 // Looked up on globalThis so that bundlers add no polyfill.
 const host = globalThis as { Buffer?: { byteLength(chunk: unknown, encoding: unknown): number } };
@@ -16,7 +14,7 @@ function sizeOf(chunk: unknown, encoding: unknown): number {
 export interface WriteListener {
   /** Comes before each call of `write` or `end`. */
   writing(): void;
-  /** Comes after each one that has not thrown. */
+  /** Comes after each one that has not thrown. Never throws itself. */
   written(): void;
 }
 
@@ -36,8 +34,9 @@ export class BodyMeter {
     this.#listener = listener;
     this.#isLate = Boolean(res.headersSent);
     this.#isWrapped = Object.hasOwn(res, "write");
-    wrapMethod(res, "write", (write) => this.#counting(write, false));
-    wrapMethod(res, "end", (end) => this.#counting(end, true));
+    const { write, end } = res;
+    if (isMethod(write)) res.write = this.#counting(write, false);
+    if (isMethod(end)) res.end = this.#counting(end, true);
   }
 
   #counting(method: Method, isEnd: boolean): Method {
@@ -46,11 +45,11 @@ export class BodyMeter {
       // In HTTP/2, `end` calls `write`.
       if (meter.#isInside) return method.apply(this, args);
       // Before the call, since a stand-in may finish inside it.
-      const size = attempt(() => meter.#count(args[0], args[1], isEnd)) ?? 0;
+      const size = meter.#count(args[0], args[1], isEnd);
       meter.#isInside = isEnd;
       try {
         const result = method.apply(this, args);
-        attempt(() => meter.#listener.written());
+        meter.#listener.written();
         return result;
       } catch (error) {
         meter.#bytes -= size;
@@ -62,19 +61,25 @@ export class BodyMeter {
   }
 
   #count(chunk: unknown, encoding: unknown, isEnd: boolean): number {
-    this.#listener.writing();
-    const size = this.#res.writableEnded ? 0 : sizeOf(chunk, encoding);
-    this.#bytes += size;
-    this.#sawEnd ||= isEnd;
-    return size;
+    try {
+      this.#listener.writing();
+      const size = this.#res.writableEnded ? 0 : sizeOf(chunk, encoding);
+      this.#bytes += size;
+      this.#sawEnd ||= isEnd;
+      return size;
+    } catch {
+      return 0;
+    }
+  }
+
+  #header(name: string): unknown {
+    return this.#res.stream?.sentHeaders?.[name] ?? this.#res.getHeader?.(name);
   }
 
   /** The size of a complete body: as counted, or else as its headers declare. */
   total(): number | undefined {
-    const res = this.#res;
-    const header = (name: string): unknown => res.stream?.sentHeaders?.[name] ?? res.getHeader?.(name);
-    const isExact = this.#sawEnd && !this.#isLate && !(this.#isWrapped && header("content-encoding"));
-    const bytes = isExact ? this.#bytes : Number(header("content-length") ?? Number.NaN);
+    const isExact = this.#sawEnd && !this.#isLate && !(this.#isWrapped && this.#header("content-encoding"));
+    const bytes = isExact ? this.#bytes : Number(this.#header("content-length") ?? Number.NaN);
     return Number.isNaN(bytes) ? undefined : bytes;
   }
 }

@@ -5,18 +5,20 @@ import { attempt } from "../../values/thrown.js";
 import { noteClosed, noteOpen, type OpenRequest, PROCESS_ENDED } from "../open-requests.js";
 import { type Ending, hasNoBody, type RequestLog } from "../request-log.js";
 import { BodyMeter, type WriteListener } from "./body-meter.js";
-import { routeOf } from "./express.js";
+import { notesOn } from "./express.js";
 import { Http1, type Listener } from "./http1.js";
 import { Http2 } from "./http2.js";
 import { setIdHeader } from "./id-header.js";
 import { keepListenersContext } from "./listeners.js";
-import type { Incoming, Method, Outgoing, Socket, Transport } from "./messages.js";
-import { isDisconnect, wrapMethod } from "./messages.js";
+import type { Emitting, Incoming, Method, Outgoing, Socket, Transport } from "./messages.js";
+import { isDisconnect, isMethod } from "./messages.js";
 
 const CLOSED = "The server closed the connection before the response was complete";
 const TIMED_OUT = "The server's timeout closed the connection before the response was complete";
 
 export class Exchange<Request> implements OpenRequest, Listener, WriteListener {
+  older: OpenRequest | undefined;
+  newer: OpenRequest | undefined;
   readonly #req: Incoming;
   readonly #res: Outgoing;
   readonly #socket: Socket | null | undefined;
@@ -40,14 +42,16 @@ export class Exchange<Request> implements OpenRequest, Listener, WriteListener {
     this.#res = res;
     this.#socket = req.socket;
     this.#request = request;
-    Reflect.set(req, FAIL, (error: unknown) => this.fail(error));
-    attempt(() => setIdHeader(res, idHeader, request.id));
+    req[FAIL] = this.fail.bind(this);
+    const loneHeader = setIdHeader(res, idHeader, request.id) ? idHeader : undefined;
     keepListenersContext(req, request);
-    wrapMethod(req, "emit", (emit) => this.#emittingOnRequest(emit));
+    if (isMethod(req.emit)) req.emit = this.#emittingOnRequest(req.emit);
+    if (isMethod(res.emit)) res.emit = this.#emittingOnResponse(res.emit);
+    else if (!req.upgrade) throw new TypeError("The response has no events");
     this.#meter = new BodyMeter(res, this);
-    const isWatched = wrapMethod(res, "emit", (emit) => this.#emittingOnResponse(emit));
-    if (!isWatched && !req.upgrade) throw new TypeError("The response has no events");
-    this.#transport = res.stream?.session ? new Http2(res.stream, req.socket) : new Http1(req, res, this);
+    this.#transport = res.stream?.session
+      ? new Http2(res.stream, req.socket)
+      : new Http1(req, res, this, loneHeader);
     // The middleware may come after one that has answered, or that took longer than the client waited.
     if (res.writableEnded) this.written();
     noteOpen(this);
@@ -56,11 +60,13 @@ export class Exchange<Request> implements OpenRequest, Listener, WriteListener {
   /** Comes when the handler has been called. What was over by then has no event left to tell of it. */
   started(): void {
     this.#isStarted = true;
-    attempt(() => {
+    try {
       const res = this.#res;
       const isGone = res.closed || res.stream?.closed || (!res.socket && this.#socket?.closed);
       if (isGone || this.#rawStatus === 101) this.close();
-    });
+    } catch {
+      // A stand-in that cannot be read has its events left to tell.
+    }
   }
 
   /** Takes an error of the request. Never throws. */
@@ -86,25 +92,36 @@ export class Exchange<Request> implements OpenRequest, Listener, WriteListener {
 
   written(): void {
     if (this.#isTooLate) return;
-    this.#sentStatus ??= this.#transport.sentStatus();
-    // A small response is sent at once, and the connection or the process may end before `finish` says so.
-    if (!this.#res.stream && this.#res.writableFinished) this.#finished();
+    try {
+      this.#sentStatus ??= this.#transport.sentStatus();
+      // A small response is sent at once, and the connection or the process may end before `finish` says so.
+      if (!this.#res.stream && this.#res.writableFinished) this.#finished();
+    } catch {
+      // A stand-in's write has succeeded, whatever else of it throws.
+    }
+  }
+
+  /** A listener has the context of whoever emits, which for these is the connection. Most events have no listener. */
+  #emit(emit: Method, emitter: unknown, args: unknown[]): unknown {
+    if ((emitter as Emitting | undefined)?.listenerCount?.(args[0]) === 0) return emit.apply(emitter, args);
+    return this.#request.run(() => emit.apply(emitter, args));
   }
 
   #emittingOnRequest(emit: Method): Method {
     const exchange = this;
     return function (...args) {
       try {
-        return exchange.#request.run(() => emit.apply(this, args));
+        return exchange.#emit(emit, this, args);
       } finally {
-        if (args[0] === "close") attempt(() => exchange.#requestClosed());
+        if (args[0] === "close" && exchange.#transport instanceof Http2)
+          attempt(() => exchange.#requestClosed());
       }
     };
   }
 
   /** In HTTP/2, the response to a HEAD request has no events until the handler ends it. */
   #requestClosed(): void {
-    if (!this.#res.stream || this.#req.method !== "HEAD" || this.#res.writableEnded) return;
+    if (this.#req.method !== "HEAD" || this.#res.writableEnded) return;
     this.#finished();
     this.close();
   }
@@ -114,9 +131,9 @@ export class Exchange<Request> implements OpenRequest, Listener, WriteListener {
     return function (...args) {
       const event = args[0];
       if (event === "timeout") exchange.#timedOut = true;
-      if (event === "finish") attempt(() => exchange.#finished());
+      if (event === "finish" && !exchange.#isDelivered) attempt(() => exchange.#finished());
       try {
-        return exchange.#request.run(() => emit.apply(this, args));
+        return exchange.#emit(emit, this, args);
       } finally {
         if (event === "close" || (event === "finish" && exchange.#isDelivered)) exchange.close();
       }
@@ -140,9 +157,11 @@ export class Exchange<Request> implements OpenRequest, Listener, WriteListener {
     if (this.#request.ended) return;
     noteClosed(this);
     this.#transport?.release?.();
-    const req = this.#req;
-    const ending = attempt(() => ({ route: routeOf(req), body: req.body, ...this.#ending(isExit) }));
-    this.#request.end(ending ?? { status: undefined, reason: "The response could not be read" });
+    try {
+      this.#request.end(this.#ending(isExit), notesOn(this.#req));
+    } catch {
+      this.#request.end({ status: undefined, reason: "The response could not be read" });
+    }
   }
 
   #ending(isExit: boolean): Ending {

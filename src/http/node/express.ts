@@ -1,8 +1,9 @@
 // What Express knows of a request and does not tell a middleware: its errors, and its whole route.
 
 import { mark, markOf } from "../../contract/marks.js";
-import { FAIL, LAYER_COUNT, MATCH, WATCHED } from "../../contract/requests.js";
+import { FAIL, LAYER_COUNT, MATCH, WATCHED, WATCHED_NEXT } from "../../contract/requests.js";
 import { attempt } from "../../values/thrown.js";
+import type { Notes } from "../request-log.js";
 
 type Next = (...args: unknown[]) => unknown;
 
@@ -33,6 +34,7 @@ type HandleError = (this: Layer, error: unknown, req: ExpressRequest, res: unkno
 interface ExpressRequest {
   readonly app?: App;
   readonly baseUrl?: string;
+  readonly body?: unknown;
   readonly route?: Route;
   [FAIL]?: (error: unknown) => void;
   [MATCH]?: { readonly route: Route | undefined; readonly base: string | undefined };
@@ -73,7 +75,7 @@ const telling =
 function watchLayers(owner: Stacked | undefined): void {
   const first = owner?.stack?.[0];
   const prototype = first && Object.getPrototypeOf(first);
-  if (!prototype || markOf(prototype, WATCHED)) return;
+  if (!prototype || markOf(prototype, WATCHED_NEXT)) return;
   const [onRequest, onError] =
     "handleError" in prototype ? ["handleRequest", "handleError"] : ["handle_request", "handle_error"];
   const [handleRequest, handleError]: [HandleRequest?, HandleError?] = [
@@ -81,7 +83,9 @@ function watchLayers(owner: Stacked | undefined): void {
     prototype[onError],
   ];
   if (!handleRequest || !handleError) return;
+  // A copy that watches only the errors that reach a layer may have come first, and need not come after.
   mark(prototype, WATCHED, true);
+  mark(prototype, WATCHED_NEXT, true);
   prototype[onRequest] = function (req, res, next) {
     const fail = req[FAIL];
     if (!fail) return handleRequest.call(this, req, res, next);
@@ -96,23 +100,25 @@ function watchLayers(owner: Stacked | undefined): void {
   } satisfies HandleError;
 }
 
+const layersIn = (router: Stacked | undefined): number => router?.stack?.length ?? 0;
+
 /** Has the errors of an Express request go to its `FAIL`, before any error handler sees them. May throw. */
 export function watchExpress(req: object): void {
   const { app } = req as ExpressRequest;
   if (typeof app !== "function") return;
   const { _router, use } = app as App;
   const router = _router ?? (app as App).router;
-  const count = (): number => router?.stack?.length ?? 0;
-  if (markOf(app, LAYER_COUNT) === count()) return;
+  watchLayers(router);
+  if (markOf(app, LAYER_COUNT) === layersIn(router)) return;
   // The router's own errors, such as for a malformed path, come from no layer, and are seen only if they meet one.
   use?.call(app, (error: unknown, _req: unknown, _res: unknown, next: Next) => next(error));
-  mark(app, LAYER_COUNT, count());
+  mark(app, LAYER_COUNT, layersIn(router));
   watchRoutes(req);
-  watchLayers(router);
 }
 
-/** The last route that matched, after the path at which its router is mounted. */
-export function routeOf(req: object): string | undefined {
-  const { route, baseUrl, [MATCH]: match } = req as ExpressRequest;
-  return route?.path === undefined ? undefined : (match?.base ?? baseUrl ?? "") + String(route.path);
+/** The route is the last that matched, after the path at which its router is mounted. */
+export function notesOn(req: object): Notes {
+  const { route, baseUrl, body, [MATCH]: match } = req as ExpressRequest;
+  const path = route?.path;
+  return { route: path === undefined ? undefined : (match?.base ?? baseUrl ?? "") + String(path), body };
 }

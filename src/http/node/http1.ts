@@ -2,10 +2,11 @@
 // an upgrade's 101 and the 408 of Node's `requestTimeout` are.
 
 import { attempt } from "../../values/thrown.js";
+import { writeHeadWithId } from "./id-header.js";
 import type { Breach, Incoming, Method, Outgoing, Socket, Transport } from "./messages.js";
-import { isDisconnect, wrapMethod } from "./messages.js";
+import { isDisconnect, isMethod, wrapMethod } from "./messages.js";
 
-/** Whoever waits for the end of a request. */
+/** Whoever waits for the end of a request. Neither method throws. */
 export interface Listener {
   /** A status has been written straight to the connection. */
   answeredRaw(status: number): void;
@@ -23,6 +24,9 @@ function statusIn(chunk: unknown): number | undefined {
   return (typeof start === "string" && Number(STATUS_LINE.exec(start)?.[1])) || undefined;
 }
 
+/** What is written to a client that has left is no answer. */
+const isHeard = (socket: Socket): boolean => Boolean(socket.writable && !socket.readableEnded);
+
 /** One for all the requests of a connection, so that their number adds no listeners. */
 class Connection {
   /** The open requests, in the order of their answers. */
@@ -34,11 +38,11 @@ class Connection {
     const connection = this;
     const watch = (isEnd: boolean) => (method: Method) =>
       function (this: unknown, ...args: unknown[]) {
-        // What is written to a client that has left is no answer.
-        const isHeard = socket.writable && !socket.readableEnded;
-        if (isHeard && isEnd) connection.endedByServer = true;
+        if (isEnd && isHeard(socket)) connection.endedByServer = true;
+        const request = connection.open[0];
+        const status = request?.rawStatusIn(args[0]);
         const result = method.apply(this, args);
-        if (isHeard) attempt(() => connection.open[0]?.written(args[0]));
+        if (status) request?.listener.answeredRaw(status);
         return result;
       };
     wrapMethod(socket, "write", watch(false));
@@ -52,7 +56,9 @@ class Connection {
 const connections = new WeakMap<Socket, Connection>();
 
 function connectionOf(socket: Socket): Connection {
-  const connection = connections.get(socket) ?? new Connection(socket);
+  const known = connections.get(socket);
+  if (known) return known;
+  const connection = new Connection(socket);
   connections.set(socket, connection);
   return connection;
 }
@@ -60,21 +66,38 @@ function connectionOf(socket: Socket): Connection {
 export class Http1 implements Transport {
   readonly #req: Incoming;
   readonly #res: Outgoing;
-  readonly #listener: Listener;
+  readonly listener: Listener;
   /** Kept, since a request that is destroyed lets go of it. */
   readonly #socket: Socket;
   readonly #connection: Connection | undefined;
+  /** As it was when the head was fixed, since an error handler may set `statusCode` when it is too late. */
+  #headStatus: number | undefined;
 
-  constructor(req: Incoming, res: Outgoing, listener: Listener) {
+  /** `loneHeader` is the name of the id's header, if the response has no other. */
+  constructor(req: Incoming, res: Outgoing, listener: Listener, loneHeader: string | undefined) {
     this.#req = req;
     this.#res = res;
-    this.#listener = listener;
+    this.listener = listener;
+    if (isMethod(res.writeHead)) res.writeHead = this.#writingHead(res.writeHead, loneHeader);
     this.#socket = req.socket ?? {};
     this.#connection = this.#socket.once && connectionOf(this.#socket);
     this.#connection?.open.push(this);
     // express-ws runs the middleware after the handshake. Node has then stopped reading, and another has begun.
     if (req.upgrade && this.#socket.bytesWritten && this.#socket.listenerCount?.("data"))
       listener.answeredRaw(101);
+  }
+
+  #writingHead(writeHead: Method, loneHeader: string | undefined): Method {
+    const transport = this;
+    return function (...args) {
+      const res = transport.#res;
+      const result =
+        loneHeader && args.length > 1
+          ? writeHeadWithId(res, loneHeader, writeHead, args)
+          : writeHead.apply(this, args);
+      transport.#headStatus = res.statusCode;
+      return result;
+    };
   }
 
   /** A pipelined response has no socket until its turn comes. */
@@ -86,19 +109,23 @@ export class Http1 implements Transport {
     return Boolean(this.#res._headerSent ?? this.#res.headersSent);
   }
 
-  written(chunk: unknown): void {
-    const status = this.#hasBegun || this.#isQueued ? undefined : statusIn(chunk);
-    if (status) this.#listener.answeredRaw(status);
+  /** The status in what is about to be written to the connection, if that answers in the response's place. */
+  rawStatusIn(chunk: unknown): number | undefined {
+    try {
+      return this.#hasBegun || this.#isQueued || !isHeard(this.#socket) ? undefined : statusIn(chunk);
+    } catch {
+      return undefined;
+    }
   }
 
   /** A response that has the connection is told by an event of its own, whose listeners come first. */
   disconnected(): void {
-    if (this.#isQueued || this.#req.upgrade) this.#listener.close();
+    if (this.#isQueued || this.#req.upgrade) this.listener.close();
   }
 
   sentStatus(): number | undefined {
     if (!this.#hasBegun || (this.#isQueued && !this.#res.writableFinished)) return undefined;
-    return statusIn(this.#res._header) ?? this.#res.statusCode;
+    return this.#headStatus ?? this.#res.statusCode;
   }
 
   isIntact(): boolean {
@@ -119,6 +146,7 @@ export class Http1 implements Transport {
 
   release(): void {
     const open = this.#connection?.open;
-    open?.splice(open.indexOf(this), 1);
+    if (open?.[0] === this) open.shift();
+    else open?.splice(open.indexOf(this), 1);
   }
 }

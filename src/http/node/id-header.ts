@@ -7,16 +7,15 @@
 import { isObject } from "../../values/kinds.js";
 import { attempt } from "../../values/thrown.js";
 import type { Method, Outgoing } from "./messages.js";
-import { wrapMethod } from "./messages.js";
 
 type WithStore = Outgoing & Record<symbol, unknown>;
 
 let storeKey: symbol | undefined;
 
-/** The key of the store, if this is Node's HTTP/1 response. */
-function storeOf(res: Outgoing): symbol | undefined {
+/** The store, if this is Node's HTTP/1 response. It is `null` until a header is set. */
+function storeOf(res: Outgoing): unknown {
   storeKey ??= Object.getOwnPropertySymbols(res).find(({ description }) => description === "kOutHeaders");
-  return storeKey && storeKey in res ? storeKey : undefined;
+  return storeKey && (res as WithStore)[storeKey];
 }
 
 /** Headers in any of the three forms of `writeHead`, with one more unless they have it. */
@@ -40,23 +39,27 @@ function joined(res: Outgoing, name: string, args: unknown[]): unknown[] | undef
     : args.map((arg, index) => (index === at ? withHeader(headers, name, id) : arg));
 }
 
-const keepingForm = (res: WithStore, name: string, store: symbol) => (writeHead: Method) =>
-  function (this: unknown, ...given: unknown[]) {
-    const args = given.length > 1 && attempt(() => joined(res, name, given));
-    if (!args) return writeHead.apply(this, given);
-    const headers = res[store];
-    res[store] = null;
-    try {
-      return writeHead.apply(this, args);
-    } finally {
-      res[store] ??= headers;
-    }
-  };
+/** Calls `writeHead` on a response whose first header was the id. */
+export function writeHeadWithId(res: Outgoing, name: string, writeHead: Method, given: unknown[]): unknown {
+  const args = attempt(() => joined(res, name, given));
+  if (!args || !storeKey) return writeHead.apply(res, given);
+  const headers = (res as WithStore)[storeKey];
+  (res as WithStore)[storeKey] = null;
+  try {
+    return writeHead.apply(res, args);
+  } finally {
+    (res as WithStore)[storeKey] ??= headers;
+  }
+}
 
-export function setIdHeader(res: Outgoing, name: string, id: string): void {
-  if (res.headersSent) return;
-  const store = res.stream ? undefined : storeOf(res);
-  if (store && (res as WithStore)[store] === null)
-    wrapMethod(res, "writeHead", keepingForm(res as WithStore, name, store));
-  res.setHeader?.(name, id);
+/** Says whether the id is the first header of one of Node's HTTP/1 responses. Never throws. */
+export function setIdHeader(res: Outgoing, name: string, id: string): boolean {
+  try {
+    if (res.headersSent) return false;
+    const isFirst = !res.stream && storeOf(res) === null;
+    res.setHeader?.(name, id);
+    return isFirst;
+  } catch {
+    return false;
+  }
 }

@@ -4,21 +4,65 @@ import { checkFunction } from "../../checks/options.js";
 import { FAIL } from "../../contract/requests.js";
 import { attempt } from "../../values/thrown.js";
 import { type Arrival, RequestLog } from "../request-log.js";
-import { checkSettings, type RequestLogOptions } from "../settings.js";
+import { checkSettings, type RequestLogOptions, type RequestSettings } from "../settings.js";
 import { Exchange } from "./exchange.js";
 import { watchExpress } from "./express.js";
-import type { Incoming, NodeRequest, NodeResponse, Outgoing } from "./messages.js";
+import type { Incoming, NodeRequest, NodeResponse } from "./messages.js";
+
+/** Express's `ip` throws for a request without a socket. */
+function ipOf(req: Incoming): string | undefined {
+  try {
+    return req.ip ?? req.socket?.remoteAddress;
+  } catch {
+    return undefined;
+  }
+}
 
 function arrivalOf(req: Incoming): Arrival {
   const { method, headers } = req;
   return {
     method: String(method ?? ""),
     url: String(req.originalUrl ?? req.url ?? ""),
-    // Express's `ip` throws for a request without a socket.
-    ip: attempt(() => req.ip) ?? req.socket?.remoteAddress,
+    ip: ipOf(req),
     header: (name) => headers?.[name],
   };
 }
+
+/** Begins to log a request, unless that is being done further out, or it cannot be read. */
+function begin<Request extends object>(
+  settings: RequestSettings<Request>,
+  req: Request,
+): RequestLog<Request> | undefined {
+  try {
+    if ("app" in req) attempt(() => watchExpress(req));
+    return FAIL in req ? undefined : new RequestLog(settings, req, arrivalOf(req));
+  } catch {
+    return undefined;
+  }
+}
+
+function follow<Request>(
+  req: object,
+  res: object,
+  request: RequestLog<Request>,
+  idHeader: string,
+): Exchange<Request> | undefined {
+  try {
+    return new Exchange(req, res, request, idHeader);
+  } catch {
+    // Nothing will tell of such a response's end, so its errors must not wait for that.
+    request.ended = true;
+    return undefined;
+  }
+}
+
+/** Makes a function that tells of an error, and throws it on. */
+const rethrowing =
+  (target: { fail(error: unknown): void }) =>
+  (error: unknown): never => {
+    target.fail(error);
+    throw error;
+  };
 
 /**
  * Makes a middleware for Express, NestJS or `node:http`. Every entry made during a request gets its `request_id`,
@@ -30,23 +74,14 @@ export function logRequests<Request extends NodeRequest = NodeRequest>(
   const settings = checkSettings("logRequests()", options);
   return (req, res, next) => {
     checkFunction("The third argument of the middleware from logRequests()", next);
-    const incoming = req as Incoming;
-    attempt(() => watchExpress(req));
-    const request = attempt(() => !(FAIL in req) && new RequestLog(settings, req, arrivalOf(incoming)));
+    const request = begin(settings, req);
     if (!request) return next();
-    const exchange = attempt(() => new Exchange(incoming, res as Outgoing, request, settings.header));
-    // Nothing will tell of such a response's end, so its errors must not wait for that.
-    if (!exchange) request.ended = true;
-
-    const fail = (error: unknown): never => {
-      (exchange ?? request).fail(error);
-      throw error;
-    };
+    const exchange = follow(req, res, request, settings.header);
     try {
       const result = request.run(next);
-      return result instanceof Promise ? result.catch(fail) : result;
+      return result instanceof Promise ? result.catch(rethrowing(exchange ?? request)) : result;
     } catch (error) {
-      return fail(error);
+      return rethrowing(exchange ?? request)(error);
     } finally {
       exchange?.started();
     }

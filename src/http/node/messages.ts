@@ -1,5 +1,7 @@
 // Node's request and response, and whatever stands in for them.
 
+import { FAIL } from "../../contract/requests.js";
+
 export type Method = (this: unknown, ...args: unknown[]) => unknown;
 
 interface Emitter {
@@ -49,8 +51,16 @@ export interface Http2Stream {
   readonly session?: Session;
 }
 
+export interface Emitting {
+  emit?: Method;
+  listenerCount?(event: unknown): number;
+}
+
 /** A request as it may really be: a stand-in can lack anything. */
-export interface Incoming {
+export interface Incoming extends Emitting {
+  on?: Method;
+  addListener?: Method;
+  [FAIL]?: (error: unknown) => void;
   readonly method?: string;
   readonly url?: string;
   readonly originalUrl?: string;
@@ -64,7 +74,10 @@ export interface Incoming {
 }
 
 /** The same for a response. */
-export interface Outgoing {
+export interface Outgoing extends Emitting {
+  write?: Method;
+  end?: Method;
+  writeHead?: Method;
   readonly statusCode?: number;
   readonly headersSent?: boolean;
   readonly writableEnded?: boolean;
@@ -74,8 +87,7 @@ export interface Outgoing {
   /** `null` while the response waits for its turn on a connection. */
   readonly socket?: Socket | null;
   readonly stream?: Http2Stream;
-  /** The head of an HTTP/1 response, and whether it has been written. `headersSent` only says that it is fixed. */
-  readonly _header?: unknown;
+  /** Whether the head of an HTTP/1 response has been written. `headersSent` only says that it is fixed. */
   readonly _headerSent?: boolean;
   getHeader?(name: string): unknown;
   getHeaderNames?(): string[];
@@ -106,8 +118,13 @@ export const isDisconnect = (error: unknown): boolean =>
     String((error as { code?: unknown } | undefined)?.code),
   );
 
-/** Puts what `wrap` makes of a method in its place, on this one object. Says whether there was one to replace. */
-export function wrapMethod(target: object, name: string, wrap: (method: Method) => Method): boolean {
+export const isMethod = (value: unknown): value is Method => typeof value === "function";
+
+/**
+ * Puts what `wrap` makes of a method in its place, on this one object, if it has one. The methods that every request
+ * has wrapped are assigned by name instead, which takes a fraction of the time.
+ */
+export function wrapMethod(target: object, name: string, wrap: (method: Method) => Method): void {
   const method: unknown = (target as Record<string, unknown>)[name];
-  return typeof method === "function" && Reflect.set(target, name, wrap(method as Method));
+  if (isMethod(method)) Reflect.set(target, name, wrap(method));
 }

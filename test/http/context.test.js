@@ -3,7 +3,8 @@ import http from "node:http";
 import express from "express";
 import multer from "multer";
 import { expect, test } from "vitest";
-import { logRequests } from "../../src/http/index.ts";
+import { logFetch, logRequests } from "../../src/http/index.ts";
+import { hubOf } from "../../src/log/adapting.ts";
 import { programWith } from "../support/files.js";
 import { serve } from "../support/network.js";
 import { createProject, parseLines } from "../support/project.js";
@@ -23,6 +24,18 @@ test.each([
   const { url, logged } = await plainServer((_, res) => res.end());
   await get(url, { headers: { "x-cloud-trace-context": header, ...others } });
   expect((await logged())[0].fields.trace_id).toBe(expected);
+});
+
+test("the closing entry has the fields that the request's context has by then", async () => {
+  const { log, logged } = watchedManager();
+  function signIn() {
+    const context = hubOf(log).context.getStore();
+    context.fields = { ...context.fields, user: 7 };
+  }
+  const app = express().use(logRequests({ log }), express.text(), (_, res) => signIn() ?? res.end());
+  await get(await serve(http.createServer(app)), { method: "POST", body: "a" });
+  await logFetch(() => signIn() ?? new Response(), { log })(new Request("http://shop.invalid/"));
+  expect((await logged(2)).map(({ fields }) => fields.user)).toEqual([7, 7]);
 });
 
 test("a handler can read its id from the response, also after writeHead", async () => {

@@ -170,10 +170,6 @@ describe("HTTP/2", () => {
 
   describe.each([
     ["cancels", ({ stream }) => stream.close(http2.constants.NGHTTP2_CANCEL)],
-    [
-      "closes its stream and then its session",
-      ({ stream, session }) => stream.close(0, () => session.destroy()) ?? stream.resume(),
-    ],
     ["fails", ({ stream }) => stream.destroy(new Error("theirs"))],
     ["ends its session", ({ session }) => session.destroy()],
     ["fails its session", ({ session }) => session.destroy(new Error("theirs"))],
@@ -191,6 +187,21 @@ describe("HTTP/2", () => {
       expect((await client.logged()).map(brief)).toEqual([`warn ${method} / ${status} aborted`]);
     });
   });
+
+  // With a large answer unsent, Node itself does not notice such a client.
+  test.each([
+    ["before the answer", ignore, "GET", 499],
+    ["during the answer", (_, res) => res.write("a"), "GET", 200],
+    ["before the answer to HEAD", ignore, "HEAD", 499],
+  ])(
+    "a client that closes its stream without an error code %s is named",
+    async (_, handler, method, status) => {
+      const { arrived, stream, session, logged } = await ask(handler, { ":method": method });
+      await arrived();
+      stream.resume().close(0, () => session.destroy());
+      expect((await logged()).map(brief)).toEqual([`warn ${method} / ${status} aborted`]);
+    },
+  );
 
   test("an answer on the stream itself has its status and size", async () => {
     const { logged, stream } = await ask((req) => {
@@ -299,6 +310,23 @@ describe("a request that is open when the process ends", () => {
   ])("gets its entry at %s", async (_, handler, entry, exitCode) => {
     const { stdout, code } = await run(program('toConsole({ format: "json", buffer: true })', handler));
     expect([parseLines(stdout), code]).toMatchObject([[entry], exitCode]);
+  });
+
+  test("gets its entry once, whichever requests around it have ended", async () => {
+    const { stdout } =
+      await run(`import { logFetch } from "patchlog/http"; ${programWith('toConsole({ format: "json" })')}
+      const answers = [], handler = logFetch(() => new Promise((answer) => answers.push(answer)));
+      const ask = (n) => handler(new Request("http://shop.invalid/" + n)), asked = [0, 1, 2, 3, 4].map(ask);
+      for (const n of [2, 0, 4]) { answers[n](new Response()); await asked[n]; }
+      ask(5); process.exit();`);
+    expect(parseLines(stdout).map(({ msg }) => msg.slice(5))).toEqual([
+      "2 200",
+      "0 200",
+      "4 200",
+      "1 500",
+      "3 500",
+      "5 500",
+    ]);
   });
 
   test("gets its entry under logFetch", async () => {

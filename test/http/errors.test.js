@@ -69,6 +69,14 @@ describe.each([
   });
 });
 
+test("the error of a skipped request is logged if the client left before its answer", async () => {
+  const { url, logged } = await plainServer(() => addRequestFields({ err: new Error("own") }), {
+    skip: () => true,
+  });
+  (await connect(url)).end();
+  expect((await logged()).map(brief)).toEqual(["warn GET / failed (own)"]);
+});
+
 describe("a late error is logged", () => {
   test("from a handler of node:http, which still rejects", async () => {
     const { log, logged } = watchedManager();

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { projectWithBoth, runLoaded, runProgram } from "../support/programs.js";
+import { projectWithBoth, runLoaded, runProgram, TODAY } from "../support/programs.js";
 
 export function checkRequests(pair) {
   const { release, first, second } = pair;
@@ -94,6 +94,61 @@ export function checkRequests(pair) {
     project.link("express");
     const { result } = await runProgram(project, program, { data: { first, second } });
     expect(result).toEqual([first, second, first].map((log) => [log, "/:copy/orders/:id", "no order"]));
+  });
+
+  test("with both copies' logRequests on one path, a request is logged once, and the app stops growing", async () => {
+    async function program({ load, require, collect, until, first, second }) {
+      const [express, owner] = [require("express"), await load(first)];
+      const [app, entries] = [express(), collect(owner)];
+      owner.flushLogCache();
+      for (const copy of [first, second]) app.use((await load(`${copy}/http`)).logRequests());
+      const orders = express.Router().get("/:id", () => {
+        throw new RangeError("no order");
+      });
+      app.use("/orders", orders);
+      app.use((_error, _request, response, _next) => response.set("connection", "close").sendStatus(500));
+      const server = app.listen(0, "127.0.0.1");
+      await require("node:events").once(server, "listening");
+      const layers = app.router.stack.length;
+      for (const id of [1, 2, 3]) {
+        await (await fetch(`http://127.0.0.1:${server.address().port}/orders/${id}`)).text();
+        await until(() => entries.length >= id);
+      }
+      server.close();
+      const logged = entries.map(({ msg, fields }) => [msg, fields.http.route, fields.err.message]);
+      return { logged, added: app.router.stack.length - layers };
+    }
+    const project = projectWithBoth(release);
+    project.link("express");
+    expect((await runProgram(project, program, { data: { first, second } })).result).toEqual({
+      logged: [1, 2, 3].map((id) => [`GET /orders/${id} 500`, "/orders/:id", "no order"]),
+      added: 1,
+    });
+  });
+
+  test("today's logRequests logs an error after a timeout's answer, also if the release patched Express first", async () => {
+    async function program({ load, require, collect, until, first, second, today }) {
+      const [app, owner] = [require("express")().set("env", "test"), await load(first)];
+      const entries = collect(owner);
+      owner.flushLogCache();
+      for (const copy of [first, second]) app.use(`/${copy}`, (await load(`${copy}/http`)).logRequests());
+      app.use((_request, response, next) => {
+        response.set("connection", "close").on("close", () => setImmediate(next, new Error("late")));
+        next(new Error("timeout"));
+      });
+      const server = app.listen(0, "127.0.0.1");
+      await require("node:events").once(server, "listening");
+      for (const copy of [first, second])
+        await (await fetch(`http://127.0.0.1:${server.address().port}/${copy}`)).text();
+      const own = () => entries.filter(({ msg }) => msg.includes(today));
+      await until(() => own().length >= 2);
+      server.close();
+      return own().map(({ fields }) => fields.err.message);
+    }
+    const project = projectWithBoth(release);
+    project.link("express");
+    const { result } = await runProgram(project, program, { data: { first, second, today: TODAY } });
+    expect(result).toEqual(["timeout", "late"]);
   });
 
   test("the guest's toMemory with `by` dumps the failed request's entries to the owner's appender, each once", async () => {

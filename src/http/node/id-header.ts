@@ -4,8 +4,8 @@
 // by one, which drops or reorders repeated names and refuses a list of pairs. So when the id is the only header that
 // has been set, it joins the given ones, and Node's store of headers is set aside for the call.
 
+import type { Fields } from "../../contract/entry.js";
 import { isObject } from "../../values/kinds.js";
-import { attempt } from "../../values/thrown.js";
 import type { Method, Outgoing } from "./messages.js";
 
 type WithStore = Outgoing & Record<symbol, unknown>;
@@ -18,31 +18,45 @@ function storeOf(res: Outgoing): unknown {
   return storeKey && (res as WithStore)[storeKey];
 }
 
+const isName = (key: unknown, name: string): boolean =>
+  typeof key === "string" && key.length === name.length && key.toLowerCase() === name;
+
 /** Headers in any of the three forms of `writeHead`, with one more unless they have it. */
 function withHeader(headers: object, name: string, value: unknown): object {
-  const isIt = (key: unknown): boolean => String(key).toLowerCase() === name;
-  if (!Array.isArray(headers))
-    return Object.keys(headers).some(isIt) ? headers : { [name]: value, ...headers };
-  if (Array.isArray(headers[0]))
-    return headers.some(([key]) => isIt(key)) ? headers : [[name, value], ...headers];
-  return headers.some((key, index) => index % 2 === 0 && isIt(key)) ? headers : [name, value, ...headers];
+  if (Array.isArray(headers)) {
+    if (Array.isArray(headers[0]))
+      return headers.some(([key]) => isName(key, name)) ? headers : [[name, value], ...headers];
+    const hasIt = headers.some((key, index) => index % 2 === 0 && isName(key, name));
+    return hasIt ? headers : [name, value, ...headers];
+  }
+  // Several times as fast as a literal with a spread.
+  const all: Fields = {};
+  all[name] = value;
+  for (const key of Object.keys(headers)) {
+    if (isName(key, name)) return headers;
+    all[key] = (headers as Fields)[key];
+  }
+  return all;
 }
 
-/** The arguments of `writeHead` with the id among their headers, or nothing if they can stay as they are. */
-function joined(res: Outgoing, name: string, args: unknown[]): unknown[] | undefined {
-  const at = args[2] == null ? 1 : 2;
-  const headers = args[at];
-  if (!isObject(headers) || res.getHeaderNames?.().some((other) => other !== name)) return undefined;
-  const id = res.getHeader?.(name);
-  return id === undefined
-    ? args
-    : args.map((arg, index) => (index === at ? withHeader(headers, name, id) : arg));
+/** Puts the id among the headers in the arguments of `writeHead`, if it has them and no other is set. Says whether. */
+function joinId(res: Outgoing, name: string, args: unknown[]): boolean {
+  try {
+    const at = args[2] == null ? 1 : 2;
+    const headers = args[at];
+    if (!isObject(headers)) return false;
+    const id = res.getHeader?.(name);
+    if (res.getHeaderNames?.().length !== (id === undefined ? 0 : 1)) return false;
+    if (id !== undefined) args[at] = withHeader(headers, name, id);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 /** Calls `writeHead` on a response whose first header was the id. */
-export function writeHeadWithId(res: Outgoing, name: string, writeHead: Method, given: unknown[]): unknown {
-  const args = attempt(() => joined(res, name, given));
-  if (!args || !storeKey) return writeHead.apply(res, given);
+export function writeHeadWithId(res: Outgoing, name: string, writeHead: Method, args: unknown[]): unknown {
+  if (!storeKey || !joinId(res, name, args)) return writeHead.apply(res, args);
   const headers = (res as WithStore)[storeKey];
   (res as WithStore)[storeKey] = null;
   try {

@@ -25,10 +25,8 @@ export interface RequestContext extends Context {
 export const FAIL: unique symbol = Symbol.for("patchlog.request.fail.v1");
 /** On an Express request: its last route, and where that route's router is mounted. */
 export const MATCH: unique symbol = Symbol.for("patchlog.request.match.v1");
-/** On the prototype of Express's layers: `true` once its error handling is watched. */
+/** On the prototype of Express's layers: `true` once the errors that pass them are watched. */
 export const WATCHED: unique symbol = Symbol.for("patchlog.express.watched.v1");
-/** On the same: `true` once what handlers pass to `next` is watched too. */
-export const WATCHED_NEXT: unique symbol = Symbol.for("patchlog.express.next.v1");
 /** On an Express app: how many layers it had when it was last looked at. */
 export const LAYER_COUNT: unique symbol = Symbol.for("patchlog.express.layers.v1");
 /** On a fetch `Request`: what tells the context of its logging from others. */

@@ -261,11 +261,32 @@ describe("an error that is handled inside another Express is on the entry", () =
   });
 });
 
-test("an error of Express's router itself is on the entry", async () => {
-  const { app, url, logged } = await expressServer();
-  app.get("/:id", ignore);
-  await get(`${url}/%`);
-  expect(await logged()).toMatchObject([{ msg: "GET /% 400", fields: { err: { name: "URIError" } } }]);
+describe.each([
+  ["Express 4", express4],
+  ["Express 5", express],
+])("in %s", (_, create) => {
+  test.each([
+    ["a route", []],
+    ["a middleware", [ignore]],
+    ["an error handler for another path", ["/other", answer(500)]],
+  ])("an error of the router itself is on the entry of an app that ends in %s", async (_, last) => {
+    const { app, url, logged } = await expressServer({}, create);
+    app.get("/:id", ignore);
+    if (last.length > 0) app.use(...last);
+    await get(`${url}/%`);
+    expect(await logged()).toMatchObject([{ msg: "GET /% 400", fields: { err: { name: "URIError" } } }]);
+  });
+
+  test.each([
+    ["a router", () => create.Router()],
+    ["an app that is not mounted", () => create()],
+  ])("the route is the last that matched, with the path of %s", async (_, createInner) => {
+    const { app, url, logged } = await expressServer({}, create);
+    app.get("/orders/:any", (_req, _res, next) => next());
+    app.use(create.Router().use("/orders", createInner().get("/:id", boom)), answer(500));
+    await get(`${url}/orders/7`);
+    expect((await logged())[0].fields.http.route).toBe("/orders/:id");
+  });
 });
 
 test("the ESM and CJS copies log a request and its late error once", async () => {

@@ -6,6 +6,7 @@ import { noteClosed, noteOpen, type OpenRequest, PROCESS_ENDED } from "../open-r
 import { type Ending, hasNoBody, type RequestLog } from "../request-log.js";
 import { BodyMeter, type WriteListener } from "./body-meter.js";
 import { notesOn } from "./express.js";
+import { isLoggedByFirstRelease } from "./first-release.js";
 import { Http1, type Listener } from "./http1.js";
 import { Http2 } from "./http2.js";
 import { setIdHeader } from "./id-header.js";
@@ -25,6 +26,7 @@ export class Exchange<Request> implements OpenRequest, Listener, WriteListener {
   readonly #request: RequestLog<Request>;
   readonly #transport: Transport;
   readonly #meter: BodyMeter;
+  readonly #emitOnRequest: Method | undefined;
   /** A status that was written straight to the connection. */
   #rawStatus: number | undefined;
   /** Noted early, as an error handler may set `statusCode` when it is too late. */
@@ -46,6 +48,7 @@ export class Exchange<Request> implements OpenRequest, Listener, WriteListener {
     const loneHeader = setIdHeader(res, idHeader, request.id) ? idHeader : undefined;
     keepListenersContext(req, request);
     if (isMethod(req.emit)) req.emit = this.#emittingOnRequest(req.emit);
+    this.#emitOnRequest = req.emit;
     if (isMethod(res.emit)) res.emit = this.#emittingOnResponse(res.emit);
     else if (!req.upgrade) throw new TypeError("The response has no events");
     this.#meter = new BodyMeter(res, this);
@@ -158,7 +161,9 @@ export class Exchange<Request> implements OpenRequest, Listener, WriteListener {
     noteClosed(this);
     this.#transport?.release?.();
     try {
-      this.#request.end(this.#ending(isExit), notesOn(this.#req));
+      // At an exit, the first release would write no entry.
+      if (!isExit && isLoggedByFirstRelease(this.#req, this.#emitOnRequest)) this.#request.ended = true;
+      else this.#request.end(this.#ending(isExit), notesOn(this.#req));
     } catch {
       this.#request.end({ status: undefined, reason: "The response could not be read" });
     }

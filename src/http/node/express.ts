@@ -1,7 +1,7 @@
 // What Express knows of a request and does not tell a middleware: its errors, and its whole route.
 
 import { mark, markOf } from "../../contract/marks.js";
-import { FAIL, LAYER_COUNT, MATCH, WATCHED, WATCHED_NEXT } from "../../contract/requests.js";
+import { FAIL, LAYER_COUNT, MATCH, WATCHED } from "../../contract/requests.js";
 import { attempt } from "../../values/thrown.js";
 import type { Notes } from "../request-log.js";
 
@@ -9,7 +9,7 @@ type Next = (...args: unknown[]) => unknown;
 
 /** A router or a route. */
 interface Stacked {
-  readonly stack?: readonly object[];
+  readonly stack?: readonly Layer[];
 }
 
 interface App {
@@ -17,6 +17,8 @@ interface App {
   /** Express 4 has this one, and throws when the other is read. */
   readonly _router?: Stacked;
   readonly router?: Stacked;
+  /** The prototype of its requests. */
+  readonly request?: object;
 }
 
 interface Route extends Stacked {
@@ -25,6 +27,10 @@ interface Route extends Stacked {
 
 interface Layer {
   readonly handle?: Stacked & App;
+  readonly route?: Route;
+  /** Whether every request meets it, in Express 5 and in Express 4. */
+  readonly slash?: boolean;
+  readonly regexp?: { readonly fast_slash?: boolean };
 }
 
 type HandleRequest = (this: Layer, req: ExpressRequest, res: unknown, next: Next) => unknown;
@@ -40,23 +46,26 @@ interface ExpressRequest {
   [MATCH]?: { readonly route: Route | undefined; readonly base: string | undefined };
 }
 
+/** Express takes `baseUrl` back when a request leaves a router, so it is noted with the route. */
+function noteRoute(req: ExpressRequest, route: Route | undefined): void {
+  req[MATCH] = { route, base: req.baseUrl };
+}
+
 /**
- * Express takes `baseUrl` back when a request leaves a router, so it is noted when `route` is set. The accessor is on
- * the prototype that all apps share, since one on each request is slow.
+ * A router of another installed Express may be hidden in a function or a mounted app, and shows itself only by setting
+ * `route`. The accessor passes that on. It is not on the prototype that all apps share, where the first release of
+ * `patchlog/http` puts its own only if there is none.
  */
-function watchRoutes(req: ExpressRequest): void {
-  let prototype = Object.getPrototypeOf(req);
-  while (prototype && !Object.hasOwn(prototype, "acceptsLanguages"))
-    prototype = Object.getPrototypeOf(prototype);
-  if (!prototype || "route" in prototype) return;
+function watchRoutes(prototype: object | undefined): void {
+  if (!prototype || Object.hasOwn(prototype, "route")) return;
   Object.defineProperty(prototype, "route", {
     configurable: true,
     get(this: ExpressRequest) {
-      return this[MATCH]?.route;
+      return Reflect.get(Object.getPrototypeOf(prototype), "route", this);
     },
     set(this: ExpressRequest, route: Route | undefined) {
-      this[MATCH] = { route, base: this.baseUrl };
-      // Its router may be hidden in a function or a mounted app.
+      Reflect.set(Object.getPrototypeOf(prototype), "route", route, this);
+      noteRoute(this, route);
       attempt(() => watchLayers(route));
     },
   });
@@ -75,7 +84,7 @@ const telling =
 function watchLayers(owner: Stacked | undefined): void {
   const first = owner?.stack?.[0];
   const prototype = first && Object.getPrototypeOf(first);
-  if (!prototype || markOf(prototype, WATCHED_NEXT)) return;
+  if (!prototype || markOf(prototype, WATCHED)) return;
   const [onRequest, onError] =
     "handleError" in prototype ? ["handleRequest", "handleError"] : ["handle_request", "handle_error"];
   const [handleRequest, handleError]: [HandleRequest?, HandleError?] = [
@@ -83,12 +92,11 @@ function watchLayers(owner: Stacked | undefined): void {
     prototype[onError],
   ];
   if (!handleRequest || !handleError) return;
-  // A copy that watches only the errors that reach a layer may have come first, and need not come after.
   mark(prototype, WATCHED, true);
-  mark(prototype, WATCHED_NEXT, true);
   prototype[onRequest] = function (req, res, next) {
     const fail = req[FAIL];
     if (!fail) return handleRequest.call(this, req, res, next);
+    if (this.route) noteRoute(req, this.route);
     // A router from another installed Express has layers of another kind.
     attempt(() => watchLayers(this.handle?._router ?? this.handle));
     return handleRequest.call(this, req, res, telling(fail, next));
@@ -106,19 +114,23 @@ const layersIn = (router: Stacked | undefined): number => router?.stack?.length 
 export function watchExpress(req: object): void {
   const { app } = req as ExpressRequest;
   if (typeof app !== "function") return;
-  const { _router, use } = app as App;
+  const { _router, use, request } = app as App;
   const router = _router ?? (app as App).router;
-  watchLayers(router);
   if (markOf(app, LAYER_COUNT) === layersIn(router)) return;
   // The router's own errors, such as for a malformed path, come from no layer, and are seen only if they meet one.
-  use?.call(app, (error: unknown, _req: unknown, _res: unknown, next: Next) => next(error));
+  // Any will do, so that two copies of patchlog do not keep adding theirs after each other's.
+  const last = router?.stack?.at(-1);
+  if (!last?.slash && !last?.regexp?.fast_slash)
+    use?.call(app, (error: unknown, _req: unknown, _res: unknown, next: Next) => next(error));
   mark(app, LAYER_COUNT, layersIn(router));
-  watchRoutes(req);
+  watchRoutes(request);
+  watchLayers(router);
 }
 
 /** The route is the last that matched, after the path at which its router is mounted. */
 export function notesOn(req: object): Notes {
   const { route, baseUrl, body, [MATCH]: match } = req as ExpressRequest;
-  const path = route?.path;
-  return { route: path === undefined ? undefined : (match?.base ?? baseUrl ?? "") + String(path), body };
+  if (route?.path === undefined) return { body };
+  const base = match?.route === route ? match.base : baseUrl;
+  return { route: (base ?? "") + String(route.path), body };
 }

@@ -7,6 +7,7 @@ import { type Arrival, RequestLog } from "../request-log.js";
 import { checkSettings, type RequestLogOptions, type RequestSettings } from "../settings.js";
 import { Exchange } from "./exchange.js";
 import { watchExpress } from "./express.js";
+import { isLoggedByFirstRelease } from "./first-release.js";
 import type { Incoming, NodeRequest, NodeResponse } from "./messages.js";
 
 /** Express's `ip` throws for a request without a socket. */
@@ -35,7 +36,8 @@ function begin<Request extends object>(
 ): RequestLog<Request> | undefined {
   try {
     if ("app" in req) attempt(() => watchExpress(req));
-    return FAIL in req ? undefined : new RequestLog(settings, req, arrivalOf(req));
+    if (FAIL in req || isLoggedByFirstRelease(req, Object.getPrototypeOf(req)?.emit)) return undefined;
+    return new RequestLog(settings, req, arrivalOf(req));
   } catch {
     return undefined;
   }

@@ -70,16 +70,18 @@ export function checkRequests(pair) {
   test("in one Express app, each copy's logRequests sees the route and the error of its requests", async () => {
     async function program({ load, require, collect, until, first, second }) {
       // Express comes first: once a release has looked at a piped stdout, Node may not follow a package's link.
-      const [app, owner] = [require("express")(), await load(first)];
+      const [express, owner] = [require("express"), await load(first)];
+      const app = express();
       const entries = collect(owner);
       owner.flushLogCache();
       for (const copy of [first, second]) {
         const { logRequests } = await load(`${copy}/http`);
         app.use(`/${copy}`, logRequests({ log: owner.getLog(copy) }));
       }
-      app.get("/:copy/orders/:id", () => {
+      const orders = express.Router().get("/:id", () => {
         throw new RangeError("no order");
       });
+      app.use("/:copy/orders", orders);
       app.use((_error, _request, response, _next) => response.set("connection", "close").sendStatus(500));
       const server = app.listen(0, "127.0.0.1");
       await require("node:events").once(server, "listening");
@@ -93,7 +95,7 @@ export function checkRequests(pair) {
     const project = projectWithBoth(release);
     project.link("express");
     const { result } = await runProgram(project, program, { data: { first, second } });
-    expect(result).toEqual([first, second, first].map((log) => [log, "/:copy/orders/:id", "no order"]));
+    expect(result).toEqual([first, second, first].map((log) => [log, `/${log}/orders/:id`, "no order"]));
   });
 
   test("with both copies' logRequests on one path, a request is logged once, and the app stops growing", async () => {
@@ -109,20 +111,21 @@ export function checkRequests(pair) {
       app.use((_error, _request, response, _next) => response.set("connection", "close").sendStatus(500));
       const server = app.listen(0, "127.0.0.1");
       await require("node:events").once(server, "listening");
-      const layers = app.router.stack.length;
+      const layers = [];
       for (const id of [1, 2, 3]) {
         await (await fetch(`http://127.0.0.1:${server.address().port}/orders/${id}`)).text();
         await until(() => entries.length >= id);
+        layers.push(app.router.stack.length);
       }
       server.close();
       const logged = entries.map(({ msg, fields }) => [msg, fields.http.route, fields.err.message]);
-      return { logged, added: app.router.stack.length - layers };
+      return { logged, added: layers[2] - layers[0] };
     }
     const project = projectWithBoth(release);
     project.link("express");
     expect((await runProgram(project, program, { data: { first, second } })).result).toEqual({
       logged: [1, 2, 3].map((id) => [`GET /orders/${id} 500`, "/orders/:id", "no order"]),
-      added: 1,
+      added: 0,
     });
   });
 

@@ -9,6 +9,8 @@ import type { Context } from "./hub.js";
 export interface RequestState {
   /** What has been added for the closing entry. */
   fields: Fields | undefined;
+  /** What `addContext` has added to contexts inside the request's own. */
+  addedInside?: Fields | undefined;
   /** Set once it is too late for that entry. */
   readonly ended: boolean;
   /** The `IDENTITY` of a fetch `Request`. */

@@ -5,7 +5,7 @@ import type { Context, Hub } from "../contract/hub.js";
 import type { RequestContext, RequestState } from "../contract/requests.js";
 import { parseArguments, toFields } from "../log/arguments.js";
 import { sharedHub } from "../log/hub.js";
-import { mergeFields } from "../values/fields.js";
+import { mapFields, mergeFields } from "../values/fields.js";
 import { isObject } from "../values/kinds.js";
 import { attempt, messageOf } from "../values/thrown.js";
 import { echoesAbort, reasonFor, trimError } from "./errors.js";
@@ -93,6 +93,7 @@ export class RequestLog<Request> implements RequestState {
   readonly id: string;
   readonly mark: symbol | undefined;
   fields: Fields | undefined;
+  addedInside: Fields | undefined;
   ended = false;
   readonly #settings: RequestSettings<Request>;
   readonly #method: string;
@@ -149,6 +150,15 @@ export class RequestLog<Request> implements RequestState {
     return (fn) => this.#runIn(context, isolated, fn);
   }
 
+  /** A context that answers the request has lasted to its end, so what was added to it goes on the closing entry. */
+  noteAnswering(): void {
+    const added = this.addedInside;
+    if (!added) return;
+    const present = this.#settings.hub.context.getStore()?.fields;
+    const lasting = mapFields(added, (key, value) => (Object.is(present?.[key], value) ? value : undefined));
+    this.fields = mergeFields([lasting, this.fields]);
+  }
+
   /** Takes an error, and whether the answer had begun. After the end it is written at once. Never throws. */
   fail(err: unknown, isAnswering = false, body?: unknown): void {
     if (!this.#isNew(err)) return;
@@ -180,7 +190,7 @@ export class RequestLog<Request> implements RequestState {
     const failures = this.#failures;
     this.ended = true;
     this.#aborted = cutBy === "client";
-    this.fields = this.#failures = undefined;
+    this.fields = this.addedInside = this.#failures = undefined;
 
     const status = ending.status ?? (this.#aborted ? CLIENT_LEFT : SERVER_FAILED);
     const level = this.#levelFor(status, ending, failures?.[0]?.isAnswering ?? false);

@@ -2,6 +2,7 @@
 
 import type { Fields } from "../contract/entry.js";
 import type { Context, ContextStore, Hub } from "../contract/hub.js";
+import type { RequestContext } from "../contract/requests.js";
 import { checkFields } from "../log/adapting.js";
 import { mergeFields, put } from "../values/fields.js";
 
@@ -70,11 +71,16 @@ export function contextWith(hub: Hub, own: Fields): NestedContext {
 export function createAddContext(hub: Hub): (fields: object) => void {
   let hasReported = false;
   return (given) => {
-    const added = Object.entries(checkFields("addContext()", given));
-    const context = hub.context.getStore();
+    const added = checkFields("addContext()", given);
+    const context: RequestContext | undefined = hub.context.getStore();
     if (context?.fields) {
-      for (const fields of [context.fields, nestingOf(context)?.own])
-        if (fields) for (const [key, value] of added) put(fields, key, value);
+      const [nesting, { request }] = [nestingOf(context), context];
+      for (const key of Object.keys(added)) {
+        put(context.fields, key, added[key]);
+        if (nesting) put(nesting.own, key, added[key]);
+      }
+      if (nesting && request && !request.ended)
+        request.addedInside = mergeFields([request.addedInside, added]);
       additions++;
     } else if (!hasReported) {
       hasReported = true;

@@ -4,7 +4,6 @@ import express from "express";
 import multer from "multer";
 import { expect, test } from "vitest";
 import { logFetch, logRequests } from "../../src/http/index.ts";
-import { hubOf } from "../../src/log/adapting.ts";
 import { programWith } from "../support/files.js";
 import { serve } from "../support/network.js";
 import { createProject, parseLines } from "../support/project.js";
@@ -26,16 +25,43 @@ test.each([
   expect((await logged())[0].fields.trace_id).toBe(expected);
 });
 
-test("the closing entry has the fields that the request's context has by then", async () => {
-  const { log, logged } = watchedManager();
-  function signIn() {
-    const context = hubOf(log).context.getStore();
-    context.fields = { ...context.fields, user: 7 };
+test("the closing entry has what addContext added, in each of several overlapping requests", async () => {
+  const { log, logged, addContext } = watchedManager();
+  let waiting = [];
+  async function signIn(path) {
+    if (path !== "/guest") addContext({ user: path });
+    await new Promise((resolve) => waiting.push(resolve) === 3 && waiting.forEach((go) => void go()));
   }
-  const app = express().use(logRequests({ log }), express.text(), (_, res) => signIn() ?? res.end());
-  await get(await serve(http.createServer(app)), { method: "POST", body: "a" });
-  await logFetch(() => signIn() ?? new Response(), { log })(new Request("http://shop.invalid/"));
-  expect((await logged(2)).map(({ fields }) => fields.user)).toEqual([7, 7]);
+  const paths = ["/a", "/b", "/guest"];
+  const app = express().use(logRequests({ log }), express.text(), (req, res) =>
+    signIn(req.url).then(() => res.end()),
+  );
+  const url = await serve(http.createServer(app));
+  await Promise.all(paths.map((path) => get(url + path, { method: "POST", body: "a" })));
+  waiting = [];
+  const handler = logFetch(({ url }) => signIn(new URL(url).pathname).then(() => new Response()), { log });
+  await Promise.all(paths.map((path) => handler(new Request(`http://shop.invalid${path}`))));
+  const users = (await logged(6)).map(({ fields }) => `${fields.http.path} ${fields.user}`);
+  expect(users.sort()).toEqual(["/a /a", "/a /a", "/b /b", "/b /b", "/guest undefined", "/guest undefined"]);
+});
+
+test("of the contexts inside a request, only one that answers it gives the closing entry what was added", async () => {
+  const { log, logged, addContext, withContext } = watchedManager();
+  const app = express().use(
+    logRequests({ log }),
+    (_req, _res, next) => withContext({ tenant: "acme" }, next),
+    (_, res) => {
+      withContext({}, () => addContext({ step: "over" }));
+      addContext({ user: 7 });
+      res.end();
+    },
+  );
+  await get(await serve(http.createServer(app)));
+  expect((await logged())[0].fields).toEqual({
+    request_id: expect.any(String),
+    user: 7,
+    http: expect.any(Object),
+  });
 });
 
 test("a handler can read its id from the response, also after writeHead", async () => {

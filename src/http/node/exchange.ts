@@ -89,6 +89,7 @@ export class Exchange<Request> implements OpenRequest, Listener, WriteListener {
   }
 
   writing(): void {
+    this.#request.noteAnswering();
     if (this.#socket?.writable === false && this.#transport.sentStatus() === undefined)
       this.#isTooLate = true;
   }

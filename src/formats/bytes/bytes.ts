@@ -102,10 +102,27 @@ export class Bytes {
 
   /** Writes a finite number as JSON would. */
   number(value: number): void {
-    if ((value | 0) !== value || value < 0) {
+    if ((value | 0) === value && value >= 0) this.#digits(value);
+    else this.#otherNumber(value);
+  }
+
+  /** Prices and durations have few decimals, and asking the engine for their text takes longer than a whole field. */
+  #otherNumber(value: number): void {
+    const thousandths = Math.round(value * 1000);
+    if (thousandths / 1000 !== value || value < 0 || value >= 2 ** 31) {
       this.ascii(`${value}`);
       return;
     }
+    const whole = value | 0;
+    this.#digits(whole);
+    // With a 1 in front, to keep the zeros that the decimals start with. The point then takes its place.
+    const point = this.length;
+    this.#digits((1000 + thousandths - whole * 1000) | 0);
+    this.array[point] = 0x2e;
+    while (this.array[this.length - 1] === 0x30) this.length--;
+  }
+
+  #digits(value: number): void {
     let digits = 1;
     for (let next = 10; digits < 10 && next <= value; next = (next * 10) | 0) digits++;
     this.reserve(digits);

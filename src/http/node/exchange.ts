@@ -27,6 +27,8 @@ export class Exchange<Request> implements OpenRequest, Listener, WriteListener {
   readonly #transport: Transport;
   readonly #meter: BodyMeter;
   readonly #emitOnRequest: Method | undefined;
+  /** Whether Node's HTTP/1 server made the response, and so listens for its `finish`. */
+  readonly #isNodes: boolean;
   /** A status that was written straight to the connection. */
   #rawStatus: number | undefined;
   /** Noted early, as an error handler may set `statusCode` when it is too late. */
@@ -46,6 +48,7 @@ export class Exchange<Request> implements OpenRequest, Listener, WriteListener {
     this.#request = request;
     req[FAIL] = this.fail.bind(this);
     const loneHeader = setIdHeader(res, idHeader, request.id) ? idHeader : undefined;
+    this.#isNodes = this.#socket?.server !== undefined && !res.stream && !req.upgrade;
     keepListenersContext(req, request);
     if (isMethod(req.emit)) req.emit = this.#emittingOnRequest(req.emit);
     this.#emitOnRequest = req.emit;
@@ -105,9 +108,11 @@ export class Exchange<Request> implements OpenRequest, Listener, WriteListener {
     }
   }
 
-  /** A listener has the context of whoever emits, which for these is the connection. Most events have no listener. */
+  /** A listener has the context of whoever emits, which for these is the connection. Most events have none, or only Node's. */
   #emit(emit: Method, emitter: unknown, args: unknown[]): unknown {
-    if ((emitter as Emitting | undefined)?.listenerCount?.(args[0]) === 0) return emit.apply(emitter, args);
+    const nodesOwn = args[0] === "finish" && this.#isNodes ? 1 : 0;
+    if ((emitter as Emitting | undefined)?.listenerCount?.(args[0]) === nodesOwn)
+      return emit.apply(emitter, args);
     return this.#request.run(() => emit.apply(emitter, args));
   }
 

@@ -26,6 +26,7 @@ export interface NodeResponse extends Emitter {
 
 export interface Socket {
   readonly remoteAddress?: string;
+  readonly server?: unknown;
   readonly destroyed?: boolean;
   readonly closed?: boolean;
   readonly writable?: boolean;

@@ -10,6 +10,7 @@ import { copyEntry } from "../../values/snapshot.js";
 import { messageOf } from "../../values/thrown.js";
 import { hideUrlPasswords } from "../../values/url-password.js";
 import { hideForms } from "./forms.js";
+import { isInnocent } from "./innocent.js";
 import type { SecretKeys } from "./keys.js";
 import { hidesValue } from "./keys.js";
 import { hasSeparator, hideValues, isExceptedAt } from "./text/index.js";
@@ -68,6 +69,11 @@ export class Redactor implements Censor {
   }
 
   text(text: string): string {
+    return this.#patterns.length === 0 && isInnocent(text) ? text : this.searchText(text);
+  }
+
+  /** The same, without the short cut. */
+  searchText(text: string): string {
     return this.#byKeys(this.#secret.hasUsual ? hideForms(text, this.#isExcepted) : text);
   }
 

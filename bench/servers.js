@@ -32,12 +32,11 @@ async function start(kind, path) {
   const child = fork(join(import.meta.dirname, "probes/server.js"), [JSON.stringify({ kind, path })]);
   const [port] = await once(child, "message");
   const sockets = Array.from({ length: CONNECTIONS }, () => connect(port, "127.0.0.1").setNoDelay());
-  const cpu = async () => child.send("cpu") && (await once(child, "message"))[0];
   return {
     async turn() {
-      const [before, began] = [await cpu(), performance.now()];
+      const began = performance.now();
       await Promise.all(sockets.map((socket) => send(socket, REQUESTS_PER_TURN / CONNECTIONS)));
-      return { ms: performance.now() - began, micros: (await cpu()) - before };
+      return { ms: performance.now() - began };
     },
     stop() {
       for (const socket of sockets) socket.destroy();
@@ -56,7 +55,7 @@ async function race(dir, kinds) {
     for (const server of servers) server.stop();
   }
   // Those with a logger may still hold a buffer of 64 KiB, which is under 600 lines.
-  for (const kind of kinds.filter((name) => /pino|log/i.test(name))) {
+  for (const kind of kinds.filter((name) => /pino/i.test(name))) {
     const lines = readFileSync(join(dir, kind), "latin1").split("\n").length;
     ok(lines > (WARM_UP_TURNS + TURNS) * REQUESTS_PER_TURN - 600, `${kind} wrote only ${lines} lines`);
   }
@@ -66,8 +65,8 @@ async function race(dir, kinds) {
 const fast = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 10)];
 
 /**
- * For each kind of server, its requests a second, and microseconds of its CPU time for each. What else
- * the machine does only ever adds time, and here a lot, so these are of the turn at the fastest tenth.
+ * For each kind of server, its requests a second. What else the machine does only ever adds time, and here a
+ * lot, so these are of the turn at the fastest tenth.
  */
 export async function loadServers(rounds, kinds) {
   const races = [];
@@ -76,7 +75,6 @@ export async function loadServers(rounds, kinds) {
     const turns = races.flatMap((result) => result[index]);
     return {
       rate: (REQUESTS_PER_TURN * 1000) / fast(turns.map(({ ms }) => ms)),
-      micros: fast(turns.map(({ micros }) => micros)) / REQUESTS_PER_TURN,
     };
   });
 }

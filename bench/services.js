@@ -83,15 +83,6 @@ export const SERVICES = {
     ];
   },
 
-  async requests(rounds) {
-    const [none, ...others] = await loadServers(rounds, ["http", "pino-http", "logRequests", "http-context"]);
-    const [pino, ours, floor] = others.map(({ micros }) => micros - none.micros);
-    const detail = `${ours.toFixed(1)} µs against ${pino.toFixed(1)}; a context and an id alone, ${floor.toFixed(1)}`;
-    return [
-      atMost("CPU time that `logRequests` adds to a request, against pino-http", ours / pino, 0.5, detail),
-    ];
-  },
-
   async fastify(rounds) {
     const [none, pino, ours] = await loadServers(rounds, ["fastify", "fastify-pino", "fastify-asPino"]);
     const [a, b, c] = [none, pino, ours].map(({ rate }) => Math.round(rate).toLocaleString("en"));

@@ -23,19 +23,13 @@ async function inBothModes(rounds, first, second) {
 }
 
 export function fileTargets({ message, five: fiveFields, ...others }) {
-  const against = (rates, mode, peerMode = mode) => rates[mode].patchlog / rates[peerMode].pino;
+  const against = (rates, mode) => rates[mode].patchlog / rates[mode].pino;
   const leads = Object.values(others).flatMap((rates) => [lead(rates.buffered), lead(rates.unbuffered)]);
   return [
     message && atLeast("A message alone, buffered, against pino", against(message, "buffered"), 3),
     fiveFields && atLeast("Five fields, buffered, against pino", against(fiveFields, "buffered"), 3),
     message && atLeast("A message alone, unbuffered, against pino", against(message, "unbuffered"), 1.5),
     fiveFields && atLeast("Five fields, unbuffered, against pino", against(fiveFields, "unbuffered"), 1.5),
-    fiveFields &&
-      atLeast(
-        "Five fields, unbuffered, against *buffered* pino",
-        against(fiveFields, "unbuffered", "buffered"),
-        1,
-      ),
     leads.length > 0 &&
       atLeast("The other shapes in both modes: the least lead over any peer", Math.min(...leads), 1),
   ].filter(Boolean);

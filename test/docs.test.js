@@ -8,6 +8,7 @@ import { createProject, ROOT, typeCheck } from "./support/project.js";
 const PAGES = [
   "README.md",
   "CONTRIBUTING.md",
+  "bench/README.md",
   ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`),
 ].filter((page) => page.endsWith(".md"));
 const textOf = (page) => readFileSync(join(ROOT, page), "utf8");

@@ -1,10 +1,12 @@
-import { checkOptions, expect } from "../checks/options.js";
+import { checkOptions, expect, fail } from "../checks/options.js";
 import { type BuiltInOutput, type OutputObject, TRAITS } from "../contract/parts.js";
 import { encoderFor } from "../formats/format.js";
 import type { Format } from "../formats/options.js";
 import { wantsColour } from "../formats/pretty/palette.js";
+import { isObject } from "../values/kinds.js";
 import { asText, Queue } from "./queue.js";
 import { surfaceOf } from "./standard-streams.js";
+import { introduceAsPino, isThreadStream, isWinstonTransport, PINO_METADATA } from "./transport/kinds.js";
 
 /** The options of `toStream`. */
 export interface StreamOptions {
@@ -23,11 +25,21 @@ export interface WritableLike {
   readonly fd?: unknown;
 }
 
+/** A transport of winston's takes no text at all, and one of pino's not the default format. */
+function refuseTransport(stream: unknown, format: Format | undefined): void {
+  if (!isObject(stream)) return;
+  if (isWinstonTransport(stream))
+    fail("toStream() writes text, and a winston transport takes objects. Use toTransport(transport).");
+  if (format === undefined && (isThreadStream(stream) || PINO_METADATA in stream))
+    fail("toStream() writes text, and a pino transport reads pino's lines. Use toTransport(transport).");
+}
+
 /**
  * An output to a Node stream. While the stream pushes back, entries wait in a bounded queue. The stream
  * stays the caller's: closing the output does not end it.
  */
 export function toStream(stream: WritableLike, options?: StreamOptions): OutputObject {
+  refuseTransport(stream, options?.format);
   const isStream = [stream?.write, stream?.on, stream?.off].every((method) => typeof method === "function");
   expect(isStream, "The first argument of toStream()", "a Node writable stream", stream);
   const { format = "text" } = checkOptions("toStream()", options, ["format"]);
@@ -36,6 +48,7 @@ export function toStream(stream: WritableLike, options?: StreamOptions): OutputO
     wantsColour: () => stream.isTTY === true && wantsColour(process.env, () => true),
     isJournal: () => typeof stream.fd === "number" && surfaceOf(stream.fd).isJournal(),
   });
+  if (isThreadStream(stream)) introduceAsPino(stream);
   // pino's destinations look like streams, but their `write` takes no callback.
   const callsBack = "_writableState" in stream || stream.write.length > 1;
   const queue = new Queue({

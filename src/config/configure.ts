@@ -57,6 +57,8 @@ export function defineTypeIn(
 ): void {
   if (typeof name !== "string" || name.trim() !== name || name === "")
     fail(`The name of a type must be a word; got ${describe(name)}.`, "INVALID_NAME");
-  if (findName(Object.keys(platform.types()), name)) fail(`"${name}" is a built-in type.`, "NAME_TAKEN");
+  // Programs defined a type "transport" before there was a built-in one, and theirs wins.
+  const taken = Object.keys(platform.types()).filter((type) => type !== "transport");
+  if (findName(taken, name)) fail(`"${name}" is a built-in type.`, "NAME_TAKEN");
   owner.types.set(name, checkFunction(`The factory of type "${name}"`, factory));
 }

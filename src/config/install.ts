@@ -164,7 +164,8 @@ export class Installation {
       fail(`The key "type" is missing. Types: ${known.join(", ")}.`);
     const word = readAt("type", written, context, text);
     const name = findName([...Object.keys(builtIn), ...defined.keys()], word) ?? "";
-    const [type, factory, path] = [builtIn[name], defined.get(name), [...context.path, "type"]];
+    const [factory, path] = [defined.get(name), [...context.path, "type"]];
+    const type = factory ? undefined : builtIn[name];
     if (type && type.kind !== kind)
       throw new Problem(path, `"${name}" makes ${withArticle(type.kind)}, not ${withArticle(kind)}.`);
     if (!name) this.#missing(path, `No type named ${describe(word)}. ${suggest(word, known, "Types")}`);

@@ -8,6 +8,7 @@ import { toParent } from "../appenders/parent/index.js";
 import { checkRing, type RingFileOptions, toRingFile } from "../appenders/ring/index.js";
 import { toStream, type WritableLike } from "../appenders/stream.js";
 import { FACILITIES, type SyslogOptions, toSyslog } from "../appenders/syslog/index.js";
+import { checkTransport, type Transport, toTransport } from "../appenders/transport/index.js";
 import { expect } from "../checks/options.js";
 import { isRecord } from "../values/kinds.js";
 import { bufferWith, builtIn, integer, portableTypes, type TypeTable } from "./builtin-types.js";
@@ -75,6 +76,13 @@ export const nodeTypes = (): TypeTable => ({
     [],
     (options) => syslogWith(options, (file) => readFileSync(file, "utf8")),
     (options) => syslogWith(options, () => "-----BEGIN and not read"),
+  ),
+  transport: builtIn(
+    "appender",
+    { transport: (value) => value },
+    ["transport"],
+    ({ transport }) => toTransport(transport as Transport),
+    ({ transport }) => checkTransport(transport),
   ),
   parent: builtIn("appender", {}, [], toParent, () => {}),
   stream: builtIn("appender", { stream, format }, ["stream"], ({ stream, ...options }) =>

@@ -8,7 +8,7 @@ import type { SitedLog } from "../log/log.js";
 import type { Log } from "../log/types.js";
 import { atExit } from "../process/exit.js";
 import { parseJson } from "../reading/json.js";
-import { reviveErrors } from "../reading/record.js";
+import { reviveErrors } from "../values/error-text.js";
 import { freeKey, put } from "../values/fields.js";
 import { MAX_ENTRY_BYTES } from "../values/limits.js";
 

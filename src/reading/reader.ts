@@ -1,12 +1,12 @@
 // Lines to entries, whichever logger wrote them and whatever was put around them on the way.
 import type { Fields } from "../contract/entry.js";
+import { reviveErrors } from "../values/error-text.js";
 import { freeKey, put } from "../values/fields.js";
 import type { Unwrapped } from "./containers.js";
 import { namesInPath, unwrapLine } from "./containers.js";
 import { parseJson } from "./json.js";
 import { parseLogfmt } from "./logfmt.js";
 import type { ReadEntry } from "./record.js";
-import { reviveErrors } from "./record.js";
 import { furtherLine, parseTextEntry, startsTextEntry } from "./text.js";
 
 /** The most that is held, in characters, for how many streams or containers, and in entries and other lines. */

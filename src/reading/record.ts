@@ -3,10 +3,8 @@ import type { Entry, Fields, Site } from "../contract/entry.js";
 import type { Move } from "../formats/json/shape.js";
 import type { PlatformShape } from "../formats/json/shapes.js";
 import { PLATFORMS } from "../formats/json/shapes.js";
-import { reviveError } from "../values/error-text.js";
 import { put } from "../values/fields.js";
-import { isObject, isRecord } from "../values/kinds.js";
-import { MAX_DEPTH } from "../values/limits.js";
+import { isRecord } from "../values/kinds.js";
 import { levelOf, timeOf } from "./levels.js";
 import { gatherError, isBareEntry, isLikeWinston, winstonTimeKey } from "./winston.js";
 
@@ -142,15 +140,4 @@ export function entryOf(record: Fields, line: string, otherTime: number | undefi
     site: hasSite ? (site as Site) : undefined,
     record,
   };
-}
-
-/** Makes what was written for an error an error again, so that it is shown as one. */
-export function reviveErrors(holder: Fields, depth = 0): void {
-  for (const key in holder) {
-    const value = holder[key];
-    if (!isObject(value) || depth > MAX_DEPTH) continue;
-    reviveErrors(value as Fields, depth + 1);
-    const revived = reviveError(value);
-    if (revived !== value) put(holder, key, revived);
-  }
 }

@@ -1,6 +1,8 @@
 import type { Fields } from "../contract/entry.js";
 import { withMessageCut } from "./errors.js";
+import { put } from "./fields.js";
 import { isError, isObject } from "./kinds.js";
+import { MAX_DEPTH } from "./limits.js";
 
 /** An error again, if `value` is one as JSON holds it. pino's serializer calls the name `type`. */
 export function reviveError(value: unknown): unknown {
@@ -10,6 +12,17 @@ export function reviveError(value: unknown): unknown {
   const fields =
     rest.name === undefined && typeof type === "string" ? { name: type, ...rest } : { ...(value as Fields) };
   return Object.setPrototypeOf(fields, Error.prototype);
+}
+
+/** Makes what was written for an error an error again, so that it is shown as one. */
+export function reviveErrors(holder: Fields, depth = 0): void {
+  for (const key in holder) {
+    const value = holder[key];
+    if (!isObject(value) || depth > MAX_DEPTH) continue;
+    reviveErrors(value as Fields, depth + 1);
+    const revived = reviveError(value);
+    if (revived !== value) put(holder, key, revived);
+  }
 }
 
 /** An error taken apart for display. */

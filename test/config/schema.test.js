@@ -123,8 +123,8 @@ function* mutations(value, path = "") {
 test("the sample has every key of every type, and both accept it", () => {
   const parts = { ...FULL.appenders, ...FULL.modifiers, ...FULL.filters };
   for (const [name, { shape }] of Object.entries(nodeTypes())) {
-    // Only code can give a provider or a function, and a format does not go with a resource.
-    if (name === "batch") continue;
+    // Only code can give a provider, a function or a transport, and a format does not go with a resource.
+    if (name === "batch" || name === "transport") continue;
     expect([...Object.keys(parts[name]), "provider", ...(name === "http" ? ["format"] : [])], name).toEqual(
       expect.arrayContaining(Object.keys(shape)),
     );

@@ -2,7 +2,7 @@ import { ALL_SENT } from "../../attach/protocol.js";
 import { builtInLevel } from "../../log/levels.js";
 import { parseJson } from "../../reading/json.js";
 import type { ReadEntry } from "../../reading/record.js";
-import { reviveErrors } from "../../reading/record.js";
+import { reviveErrors } from "../../values/error-text.js";
 import { freeKey, put } from "../../values/fields.js";
 import { codeOf } from "../../values/thrown.js";
 import { complain } from "../print.js";

@@ -9,7 +9,6 @@ export { type StreamOptions, toStream } from "./appenders/stream.js";
 export { type SyslogOptions, toSyslog } from "./appenders/syslog/index.js";
 export type { TlsOptions } from "./appenders/syslog/links.js";
 export { toTransport } from "./appenders/transport/index.js";
-export type { AttachOptions } from "./attach/allow.js";
 export type { LoadOptions } from "./config/file/load.js";
 export { type AsStreamOptions, asStream } from "./integrations/as-stream.js";
 export * from "./platform/node-default.js";

@@ -6,6 +6,7 @@ export { type HttpOptions, toHttp } from "./appenders/http/index.js";
 export { type MemoryOptions, type MemoryOutput, toMemory } from "./appenders/memory/index.js";
 export { toOpenTelemetry } from "./appenders/opentelemetry/index.js";
 export type { BufferOption, ConsoleOptions } from "./appenders/options.js";
+export type { AttachOptions } from "./attach/allow.js";
 export { type ErrorCode, PatchlogError } from "./checks/error.js";
 export type { Size } from "./checks/options.js";
 export type { AppenderConfig, Config, PartConfig, RuleConfig, TypeFactory } from "./config/types.js";
@@ -21,6 +22,8 @@ export {
 export { createFormatter } from "./formats/format.js";
 export { type Hexdump, hexdump } from "./formats/hexdump.js";
 export type { Format, FormatOptions } from "./formats/options.js";
+export { asNest, type NestLogger } from "./integrations/as-nest.js";
+export type { PinoRedactOptions } from "./integrations/pino/hiding.js";
 export { asPino, type PinoLogger } from "./integrations/pino/index.js";
 export type { PinoOptions } from "./integrations/pino/settings.js";
 export * from "./log/index.js";

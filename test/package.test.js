@@ -8,8 +8,8 @@ import { run } from "./support/project.js";
 const read = (path) => readFileSync(path, "utf8");
 const words = (text) => text.trim().split(/\s+/).sort();
 
-const PORTABLE = `PatchlogError STOP addContext appender asPino byField byThread byTimeOfDay captureConsole captureDebug configure
-  createFormatter createManager defineLevel defineType explain filter flush flushLogCache getLog hexdump
+const PORTABLE = `PatchlogError STOP addContext allowAttach appender asNest asPino byField byThread byTimeOfDay captureConsole captureDebug
+  captureCrashes configure createFormatter createManager defineLevel defineType explain filter flush flushLogCache getLog hexdump
   manipulateLogs modifier onError override prefix rateLimit redact sample setStartup shutdown snapshot stats toBatch
   toConsole toHttp toMemory toOpenTelemetry traceIds transaction truncate withContext`;
 const LOG_TYPES = "Entry Fields Level Levels Log LogFields LogMethod Site";
@@ -18,14 +18,14 @@ const PORTABLE_TYPES = `${LOG_TYPES} AppenderOptions AppenderStats BatchOptions 
   MemoryOptions MemoryOutput Modifier Output OutputObject Patterns PinoLogger Reason RedactOptions
   TypeFactory AppenderConfig BufferOption DeadlineOptions ManagerOptions ModifierOptions OverrideOptions PartConfig
   PinoOptions RuleConfig Size StartupOptions TimeOfDayOptions WritableEntry ConnectOptions RateLimitOptions
-  SampleOptions Threshold`;
+  SampleOptions Threshold AttachOptions NestLogger PinoRedactOptions`;
 
 test.each([
   [
     "index",
-    `${PORTABLE} allowAttach asStream captureCrashes loadConfig receiveFrom toFile toParent toRingFile toStream toSyslog`,
+    `${PORTABLE} asStream loadConfig receiveFrom toFile toParent toRingFile toStream toSyslog toTransport`,
     `${PORTABLE_TYPES} FileOptions FileOutput RingFileOptions RotateOptions StreamOptions SyslogOptions
-      AsStreamOptions AttachOptions FileBufferOption LoadOptions TlsOptions`,
+      AsStreamOptions FileBufferOption LoadOptions TlsOptions`,
   ],
   ["browser", PORTABLE, PORTABLE_TYPES],
   ["log", "getLog", LOG_TYPES],

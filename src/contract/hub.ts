@@ -91,7 +91,7 @@ export interface Hub {
   route(name: string, floor?: number): Route;
   /** Set if `route` heeds a floor. */
   takesFloors?: boolean;
-  report(code: "RECURSION" | "UNKNOWN_LEVEL" | "NO_CONTEXT", message: string): void;
+  report(code: "RECURSION" | "UNKNOWN_LEVEL" | "NO_CONTEXT" | "VERSION_MISMATCH", message: string): void;
   /** The `Owner` of its manager. The default hub has none until `patchlog` is loaded. */
   owner?: unknown;
   /** Undoes the `captureCrashes` that is in place, so that a second one replaces it. */

@@ -7,6 +7,7 @@ import { TRUNCATED } from "../values/limits.js";
 import { Encoder } from "./encoder.js";
 import type { Encode } from "./fit.js";
 import { compileShape } from "./json/line.js";
+import { withPinoNames } from "./json/pino-names.js";
 import { PINO, PLATFORMS, standardShape } from "./json/shapes.js";
 import { memoize } from "./memo.js";
 import type { FormatSettings } from "./options.js";
@@ -23,7 +24,8 @@ const LIMITS: Record<string, number> = {
 };
 
 function create({ name, maxBytes = LIMITS[name], names }: FormatSettings): Encoder {
-  const shape = name === "json" ? standardShape(names) : name === "pino" ? PINO : PLATFORMS[name as "ecs"];
+  if (name === "pino") return new Encoder(withPinoNames(compileShape(PINO)), { maxBytes, takesLayers: true });
+  const shape = name === "json" ? standardShape(names) : PLATFORMS[name as "ecs"];
   if (shape) return new Encoder(compileShape(shape), { maxBytes, takesLayers: true });
   if (name === "text") return new Encoder(encodeText, { maxBytes });
   if (name === "journald") return new Encoder(encodeJournald, { maxBytes });

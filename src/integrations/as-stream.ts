@@ -3,14 +3,14 @@
 import { checkLevel, checkOptions } from "../checks/options.js";
 import type { Level } from "../contract/entry.js";
 import { checkLog, hubOf } from "../log/adapting.js";
-import { builtInLevel } from "../log/levels.js";
 import type { SitedLog } from "../log/log.js";
 import type { Log } from "../log/types.js";
 import { atExit } from "../process/exit.js";
-import { parseJson } from "../reading/json.js";
-import { reviveErrors } from "../values/error-text.js";
-import { freeKey, put } from "../values/fields.js";
 import { MAX_ENTRY_BYTES } from "../values/limits.js";
+import { attempt } from "../values/thrown.js";
+import { withoutColours } from "./colours.js";
+import { type Labels, readLine } from "./foreign-line.js";
+import { adoptLevel } from "./pino/levels.js";
 
 /** Node's writable stream. Spelt out so that it compiles without Node's types too. */
 type Writable = typeof globalThis extends { process: { stdout: infer Stream } }
@@ -27,45 +27,47 @@ const MAX_LINE = MAX_ENTRY_BYTES;
 /** Short enough to be written whole, whatever is in it. */
 const PART = MAX_LINE / 8;
 
-function logLine(log: SitedLog, level: string, line: string): void {
-  const entry = parseJson(line);
-  if (!entry) {
-    if (line.trim()) log.at(level, line.endsWith("\r") ? line.slice(0, -1) : line);
-    return;
-  }
-  const { time, severity, msg, fields } = entry;
-  reviveErrors(fields);
-  if (entry.log !== "-") put(fields, freeKey(fields, "name"), entry.log);
-  const known = hubOf(log).levels.has(entry.level) ? entry.level : builtInLevel(severity);
-  if (log.$forward) log.$forward(time, known, msg, fields);
-  else log.at(known, msg, fields);
+/** What pino tells the stream that it is given. */
+interface PinoMessage {
+  readonly code?: string;
+  readonly config?: { readonly levels?: { readonly values?: Record<string, number> } };
+}
+
+function logLine(log: SitedLog, otherwise: string, text: string, labels: Labels): void {
+  const line = readLine(hubOf(log), text, labels);
+  if (!line) return;
+  const { time, level = otherwise, msg, fields } = line;
+  if (log.$forward) log.$forward(time, level, msg, fields);
+  else log.at(level, msg, fields);
 }
 
 /**
  * A writable stream for pino, bunyan, winston, morgan or a child's output. A JSON entry keeps its level, time,
- * message, error and fields. Any other line is a message at `level`, which is `info` by default.
+ * message, error and fields, and winston's text keeps its level. Any other line is a message at `level`, which is
+ * `info` by default. Colour codes are left out.
  */
 export function asStream(given: Log, options?: AsStreamOptions): Writable {
   const log = checkLog("The first argument of asStream()", given);
   const { level = "info" } = checkOptions("asStream()", options, ["level"]);
   checkLevel(hubOf(log).levels, level);
   const decoder = new TextDecoder();
+  const labels = new Map<number, string>();
   let unfinished = "";
   let cancelExit: (() => void) | undefined;
 
   const finish = (): void => {
     const last = unfinished + decoder.decode();
     unfinished = "";
-    logLine(log, level, last);
+    logLine(log, level, last, labels);
   };
   const take = (text: string): void => {
     const lines = text.split("\n");
     lines[0] = unfinished + lines[0];
     unfinished = lines.pop() as string;
-    for (const line of lines) logLine(log, level, line);
+    for (const line of lines) logLine(log, level, line, labels);
     while (unfinished.length > MAX_LINE) {
       const end = (unfinished.codePointAt(PART - 1) as number) > 0xffff ? PART - 1 : PART;
-      log.at(level, unfinished.slice(0, end));
+      log.at(level, withoutColours(unfinished.slice(0, end)));
       unfinished = unfinished.slice(end);
     }
     cancelExit?.();
@@ -86,6 +88,14 @@ export function asStream(given: Log, options?: AsStreamOptions): Writable {
     },
     final: close,
     destroy: (error, done) => close(() => done(error)),
+  });
+  stream.on("message", (message: PinoMessage | undefined) => {
+    if (message?.code !== "PINO_CONFIG") return;
+    for (const [name, number] of Object.entries(message.config?.levels?.values ?? {})) {
+      labels.set(number, name);
+      // A level that cannot have this name here goes by its number.
+      attempt(() => adoptLevel(hubOf(log), name, number));
+    }
   });
   return stream as Writable;
 }

@@ -2,25 +2,43 @@
 // keep the process from ending.
 
 import type { Hub } from "../contract/hub.js";
-import { createGetLog } from "../log/log.js";
+import { CrashLog } from "./crash-log.js";
+
+/** With --unhandled-rejections=warn, each rejection brings a warning with its reason, and then one with this advice. */
+const ADVICE = "Unhandled promise rejection. This error originated";
 
 export function captureCrashesIn(hub: Hub, name = "process"): () => void {
-  const log = createGetLog(hub)(name);
+  const crashes = new CrashLog(hub, name);
   hub.endCrashCapture?.();
-  let latest: { err: unknown } | undefined;
+  const isListening = (): boolean => process.listeners("unhandledRejection").includes(rejected);
+  /** With --unhandled-rejections=strict, a rejection comes to the monitor first, and at once to the listeners. */
+  let isLogged = false;
+
   const crash = (err: unknown, origin: string): void => {
-    // With --unhandled-rejections=strict, one rejection comes by both ways.
-    if (latest?.err === err && origin === "unhandledRejection") return;
-    latest = { err };
-    log.fatal(origin === "unhandledRejection" ? "unhandled rejection" : "uncaught error", { err });
+    if (origin !== "unhandledRejection") {
+      crashes.uncaught(err);
+      return;
+    }
+    crashes.rejection(err);
+    isLogged = true;
+    queueMicrotask(() => {
+      isLogged = false;
+    });
   };
-  const rejected = (reason: unknown): void => crash(reason, "unhandledRejection");
-  const warned = (warning: Error): void => log.warn(warning);
+  const rejected = (reason: unknown): void => {
+    if (!isLogged) crashes.rejection(reason);
+    isLogged = false;
+    crashes.expectAgain(reason);
+  };
+  const warned = (warning: Error): void => {
+    const isRejection = warning?.name === "UnhandledPromiseRejectionWarning";
+    if (!isRejection || !(isListening() || warning.message.startsWith(ADVICE))) crashes.log.warn(warning);
+  };
 
   // A rejection that the application listens for never reaches the monitor. Listening too then changes nothing.
   const added = (event: string | symbol, listener: unknown): void => {
     if (event !== "unhandledRejection" || listener === rejected) return;
-    if (!process.listeners(event).includes(rejected)) process.prependListener(event, rejected);
+    if (!isListening()) process.prependListener(event, rejected);
   };
   const removed = (event: string | symbol): void => {
     if (event === "unhandledRejection" && process.listenerCount(event) === 1) process.off(event, rejected);

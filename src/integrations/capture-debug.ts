@@ -6,6 +6,8 @@ import { mark, markOf, UNDO } from "../contract/marks.js";
 import { memoize } from "../formats/memo.js";
 import { createGetLog } from "../log/log.js";
 import { hasMethod } from "../values/kinds.js";
+import { withoutColours } from "./colours.js";
+import { type OlderDebug, reachOlderDebuggers } from "./older-debug.js";
 import { summarised } from "./summarised.js";
 
 /** What `debug("name")` gives. */
@@ -33,6 +35,7 @@ export function captureDebugIn(hub: Hub, given: unknown, format: (...args: unkno
   const debug = given as unknown as DebugPackage;
   // A second capture replaces the first.
   markOf<() => void>(debug, UNDO)?.();
+  const leaveOlder = reachOlderDebuggers(hub, given as unknown as OlderDebug);
   const getLog = createGetLog(hub);
   const logFor = memoize((namespace) => getLog(namespace.slice(0, 1024) || "debug"));
   const { enabled, formatArgs, log, formatters } = debug;
@@ -56,8 +59,8 @@ export function captureDebugIn(hub: Hub, given: unknown, format: (...args: unkno
   };
   debug.log = function (...args) {
     const text = format(...args.map((arg) => summarised(arg)));
-    // biome-ignore lint/suspicious/noControlCharactersInRegex: these are the colours that `%o` adds on a terminal
-    logFor(String(this.namespace)).debug(this.useColors ? text.replace(/\x1b\[[\d;]*m/g, "") : text);
+    // `%o` adds colours on a terminal.
+    logFor(String(this.namespace)).debug(this.useColors ? withoutColours(text) : text);
   };
   const summarising = (formatter: Formatter): Formatter =>
     function (value) {
@@ -70,6 +73,7 @@ export function captureDebugIn(hub: Hub, given: unknown, format: (...args: unkno
     if (markOf(debug, UNDO) !== undo) return;
     Reflect.deleteProperty(debug, UNDO);
     Object.defineProperty(debug, "namespaces", { value: namespaces, writable: true, enumerable: true });
+    leaveOlder();
     Object.assign(debug, { enabled, formatArgs, log });
     Object.assign(formatters, Object.fromEntries(inspecting));
   };

@@ -1,6 +1,7 @@
 // Creates the default manager on load, unless another copy of patchlog has done so. Nothing else is made before a
 // call, so a bundler can drop all that only these functions need.
 
+import { captureErrorEventsIn } from "../integrations/capture-error-events.js";
 import { attempt } from "../values/thrown.js";
 import { browserPlatform, type Manager, managerOf } from "./browser-manager.js";
 import { sharedOwner } from "./shared.js";
@@ -20,3 +21,8 @@ export const captureConsole: Manager["captureConsole"] = (name) => managerOf(own
 /** Takes the `debug` package's export, and makes each namespace the log of that name, at `debug`. Returns the undo function. */
 export const captureDebug: Manager["captureDebug"] = (createDebug) =>
   managerOf(owner).captureDebug(createDebug);
+/** Logs the runtime's events for an uncaught error or unhandled rejection at `fatal`, where it has them. Returns the undo function. */
+export const captureCrashes: Manager["captureCrashes"] = (name) =>
+  captureErrorEventsIn(owner.engine.hub, name);
+/** Does nothing, as there is no socket here. It lets one set-up module serve every runtime. */
+export const allowAttach: Manager["allowAttach"] = () => () => {};

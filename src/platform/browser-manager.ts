@@ -7,6 +7,7 @@ import { installString } from "../config/string.js";
 import type { ContextStore } from "../contract/hub.js";
 import { captureConsoleIn } from "../integrations/capture-console.js";
 import { captureDebugIn } from "../integrations/capture-debug.js";
+import { captureErrorEventsIn } from "../integrations/capture-error-events.js";
 import { formatArguments } from "../integrations/printf.js";
 import { type AnyOwner, ManagerOwner } from "../manager/owner.js";
 import type { Platform } from "../manager/platform.js";
@@ -57,6 +58,8 @@ export const managerOf = (owner: AnyOwner): Manager => ({
   defineType: (name, factory) => defineTypeIn(owner, BROWSER_CONFIG, name, factory),
   captureConsole: (name) => captureConsoleIn(owner.engine.hub, name, { format: formatArguments }),
   captureDebug: (createDebug) => captureDebugIn(owner.engine.hub, createDebug, formatArguments),
+  captureCrashes: (name) => captureErrorEventsIn(owner.engine.hub, name),
+  allowAttach: () => () => {},
 });
 
 /** Makes a manager that shares nothing with the default one. */

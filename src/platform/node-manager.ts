@@ -1,5 +1,5 @@
 import type { FilePath } from "../appenders/file/path.js";
-import { type AttachOptions, allowAttachTo } from "../attach/allow.js";
+import { allowAttachTo } from "../attach/allow.js";
 import { type ConfigPlatform, configureIn, defineTypeIn } from "../config/configure.js";
 import { type LoadOptions, loadConfigIn } from "../config/file/load.js";
 import { nodeTypes } from "../config/node-types.js";
@@ -14,13 +14,6 @@ import { baseOf, type PortableManager } from "./shared.js";
 
 /** A set of logs with its own rules, and the functions that wire and run it. */
 export interface Manager extends PortableManager {
-  /**
-   * Logs an uncaught error or unhandled rejection at `fatal`, and process warnings at `warn`, to the log of this
-   * name, `process` by default. How the process ends does not change. Returns the undo function.
-   */
-  captureCrashes(name?: string): () => void;
-  /** Lets this user's `patchlog ps`, `tail`, `set` and `explain --pid` reach the process. Returns the function that closes the socket. */
-  allowAttach(options?: AttachOptions): () => void;
   /** Like `configure`, from a YAML or JSON file. Relative paths in it start from the file's folder. */
   loadConfig(path: FilePath, options?: LoadOptions): Promise<void>;
   /** Sends the entries from a worker's or forked child's `toParent` through the rules. Returns the undo function. */

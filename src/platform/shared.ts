@@ -1,3 +1,4 @@
+import type { AttachOptions } from "../attach/allow.js";
 import { BY_AND_TO, CONNECTION_LEVEL, connectsAtLevels, failAsTooOld } from "../checks/version.js";
 import type { Config, TypeFactory } from "../config/types.js";
 import { isOutput, traitsOf } from "../contract/parts.js";
@@ -26,6 +27,13 @@ export interface PortableManager extends BaseManager {
   captureConsole(name: string): () => void;
   /** Takes the `debug` package's export, and makes each namespace the log of that name, at `debug`. Returns the undo function. */
   captureDebug(createDebug: (namespace: string) => unknown): () => void;
+  /**
+   * Logs an uncaught error or unhandled rejection at `fatal`, and Node's warnings at `warn`, to the log of this
+   * name, `process` by default. How the process ends does not change. Returns the undo function.
+   */
+  captureCrashes(name?: string): () => void;
+  /** Lets this user's `patchlog ps`, `tail`, `set` and `explain --pid` reach the process. Returns the function that closes the socket. In browsers and edge runtimes it does nothing. */
+  allowAttach(options?: AttachOptions): () => void;
 }
 
 /** Set while the entry point loads. */

@@ -249,7 +249,7 @@ describe("a pino transport in a worker", () => {
   }
   const SAVE_ALL =
     "for await (const line of source) save([source.levels.labels[line.level], line[source.messageKey]]);";
-  const HUNDRED = "for (let n = 0; n < 100; n++) log.notice(`${n}`);";
+  const HUNDRED = "for (let n = 0; n < 100; n++) log.notice(String(n));";
 
   test.each([
     ["a normal end", ""],

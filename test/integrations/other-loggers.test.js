@@ -1,8 +1,12 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
+import Hapi from "@hapi/hapi";
 import bunyan from "bunyan";
 import createDebug from "debug";
+import debug2 from "debug2";
+import debug3 from "debug3";
 import Fastify from "fastify";
+import hapiPino from "hapi-pino";
 import morgan from "morgan";
 import pino from "pino";
 import pinoHttp from "pino-http";
@@ -12,11 +16,15 @@ import { asPino, asStream } from "../../src/index.ts";
 import { programWith } from "../support/files.js";
 import { bareManager, collector, wiredManager } from "../support/manager.js";
 import { serve } from "../support/network.js";
-import { parseLines, run } from "../support/project.js";
+import { linesOf, parseLines, run } from "../support/project.js";
 
 describe("asPino", () => {
   test.each([
     ["as its logger", (log, options) => pinoHttp({ ...options, logger: asPino(log.with({ tenant: "t1" })) })],
+    [
+      "with customProps",
+      (log, options) => pinoHttp({ ...options, logger: asPino(log), customProps: () => ({ tenant: "t1" }) }),
+    ],
     [
       "through asStream",
       (log, options) => pinoHttp({ ...options, customProps: () => ({ tenant: "t1" }) }, asStream(log)),
@@ -33,6 +41,50 @@ describe("asPino", () => {
     expect(out.entries).toMatchObject([
       { msg: "inside", fields },
       { msg: "request completed", fields: { ...fields, res: { statusCode: 200 } } },
+    ]);
+  });
+
+  test("serves pino-http whose customProps change by the end of the request, at a custom level", async () => {
+    const { log, out } = wiredManager();
+    const logged = pinoHttp({
+      logger: asPino(log),
+      customLevels: { access: 32 },
+      useLevel: "access",
+      quietReqLogger: true,
+      customProps: (req) => ({ user: req.user ?? "nobody" }),
+    });
+    const handle = (req, res) => {
+      logged(req, res);
+      req.user = "ann";
+      res.end();
+    };
+    await fetch(await serve(createServer(handle)));
+    await vi.waitUntil(() => out.entries.length === 1, { timeout: 30_000 });
+    expect(out.entries).toMatchObject([{ level: "access", fields: { user: "ann", reqId: 1 } }]);
+  });
+
+  test("serves hapi-pino, with its serializers and tags", async () => {
+    const { log, out } = wiredManager();
+    const server = Hapi.server({ debug: false });
+    const instance = asPino(log, {
+      serializers: { user: ({ id }) => id },
+      redact: ["req.headers.authorization"],
+    });
+    await server.register({ plugin: hapiPino, options: { instance } });
+    const handler = (request) => {
+      request.logger.info({ user: { id: 7 } }, "inside");
+      request.log(["warn"], "tagged");
+      throw new RangeError("boom");
+    };
+    server.route({ method: "GET", path: "/", handler });
+    await server.inject({ url: "/", headers: { authorization: "hunter2" } });
+    await vi.waitUntil(() => out.entries.length === 4, { timeout: 30_000 });
+    const req = { method: "get", url: "/", headers: { authorization: "[Redacted]" } };
+    expect(out.entries).toMatchObject([
+      { msg: "inside", fields: { req, user: 7 } },
+      { level: "warn", fields: { req, data: "tagged" } },
+      { level: "error", msg: "boom", fields: { err: { name: "RangeError" } } },
+      { fields: { req, res: { statusCode: 500 } } },
     ]);
   });
 
@@ -105,6 +157,90 @@ describe("asStream", () => {
     );
   });
 
+  const { align, cli, colorize, combine, errors, json, printf, simple } = winston.format;
+  /** As on a terminal, which `colorize` asks for. */
+  const red = (text) => `\x1b[31m${text}\x1b[39m`;
+  const colour = (...keys) =>
+    winston.format((info) => Object.assign(info, ...keys.map((key) => ({ [key]: red(info[key]) }))))();
+
+  test.each([
+    ["simple", simple()],
+    ["aligned", combine(align(), simple())],
+    ["coloured simple", combine(colour("level", "message"), simple())],
+    ["colorize", combine(colorize({ all: true }), simple())],
+    ["coloured JSON", combine(colour("level", "message"), json())],
+  ])("keeps the level, message and fields of winston's %s lines", (_, format) => {
+    const { log, out } = wiredManager();
+    const transports = new winston.transports.Stream({ stream: asStream(log) });
+    const logger = winston.createLogger({ level: "silly", format, transports });
+    for (const level of Object.keys(logger.levels)) logger.log(level, 'a {"b"', { n: { m: 1 } });
+    return vi.waitFor(() =>
+      expect(out.entries.map(({ level, msg, fields }) => [level, msg.trim(), fields])).toEqual(
+        "error warn info info debug debug trace"
+          .split(" ")
+          .map((level) => [level, 'a {"b"', { n: { m: 1 } }]),
+      ),
+    );
+  });
+
+  test.each([
+    ["cli", cli(), { msg: "boom" }],
+    [
+      "simple with a stack",
+      combine(errors({ stack: true }), simple()),
+      { fields: { err: expect.any(Error) } },
+    ],
+    [
+      "own",
+      combine(
+        colour("level"),
+        printf(({ level, message }) => `12:00 ${level} ${message}`),
+      ),
+      { msg: "12:00 error boom" },
+    ],
+  ])("keeps the level of an error in winston's format %s", async (_, format, entry) => {
+    const { log, out } = wiredManager();
+    const transports = new winston.transports.Stream({ stream: asStream(log) });
+    await once(winston.createLogger({ format, transports }).error(new Error("boom")).end(), "finish");
+    expect(out.entries).toMatchObject([{ level: "error", ...entry }]);
+  });
+
+  test.each([
+    ['{"level":"http","message":"m"}', "info", "m", {}],
+    ['{"level":"verbose","message":"m"}', "verbose", "m", {}],
+    ['{"level":"WARNING","message":"m"}', "warn", "m", {}],
+    ['{"level":"crit","msg":"m"}', "fatal", "m", {}],
+    ['{"level":"audit","message":"m"}', "notice", "m", { level: "audit" }],
+    ['{"level":"silent","message":"m"}', "notice", "m", { level: "silent" }],
+    ['{"level":"constructor","message":"m"}', "notice", "m", { level: "constructor" }],
+    ['{"level":3,"msg":"m"}', "notice", "m", { level: 3 }],
+    ['{"level":32,"msg":"m"}', "verbose", "m", {}],
+    ['{"level":45,"msg":"m"}', "warn", "m", {}],
+    ['{"severity":"ERROR","message":"m"}', "error", "m", {}],
+    [String.raw`{"level":30,"msg":"\\u001b[31m"}`, "info", String.raw`\u001b[31m`, {}],
+    ["audit: m", "notice", "audit: m", {}],
+    ["Error: m", "notice", "Error: m", {}],
+    ['info: m {"id":12345678901234567890}', "info", 'm {"id":12345678901234567890}', {}],
+    ["\x1b[0mGET / \x1b[32m200\x1b[0m 1 ms\x1b[0m", "notice", "GET / 200 1 ms", {}],
+  ])("under the usual rules, %s arrives", (line, level, msg, fields) => {
+    const [{ appender, getLog, defineLevel }, out] = [bareManager(), collector()];
+    appender("out", out).connect("*");
+    defineLevel("verbose", 32);
+    asStream(getLog("app"), { level: "notice" }).write(`${line}\n`);
+    expect(out.entries.map((entry) => [entry.level, entry.msg, entry.fields])).toEqual([
+      [level, msg, fields],
+    ]);
+  });
+
+  test("learns a pino logger's own levels from it", () => {
+    const { log, out } = wiredManager();
+    const customLevels = { debug: 1, info: 2, audit: 45, child: 55 };
+    const stream = asStream(log);
+    const logger = pino({ customLevels, useOnlyCustomLevels: true, level: "debug" }, stream);
+    for (const level of Object.keys(customLevels)) logger[level]("m");
+    expect(out.entries.map(({ level }) => level)).toEqual(["debug", "info", "audit", "error"]);
+  });
+
   test("logs a line that never ends in parts, and the rest at exit", async () => {
     const { stderr, stdout } =
       await run(`import { asStream } from "patchlog"; ${programWith('toConsole({ format: "{msg}" })')}
@@ -163,6 +299,110 @@ test.each([
   expect([captured.code, captured.stderr.includes("boom"), undone.stdout]).toEqual([
     undone.code,
     undone.stderr.includes("boom"),
+    "",
+  ]);
+});
+
+describe("captureDebug with older versions", () => {
+  function capturing(createOlder) {
+    const [manager, out] = [bareManager(), collector()];
+    manager.appender("out", out).connect("*");
+    const early = createOlder("lib:early");
+    const undo = manager.captureDebug(createOlder);
+    onTestFinished(undo);
+    const late = createOlder("lib:late");
+    for (const debug of [early, late]) debug("off");
+    manager.manipulateLogs("lib:*").setLevel("debug");
+    for (const debug of [early, late]) debug("size %d", 4);
+    undo();
+    expect(late.enabled).toBe(createOlder.enabled("lib:late"));
+    return [out.entries.map(({ log, msg }) => `${log} ${msg}`), manager.errors.map(({ message }) => message)];
+  }
+  const BOTH = ["lib:early size 4", "lib:late size 4"];
+
+  test("reaches every debugger of version 3", () => {
+    expect(capturing(debug3)).toEqual([BOTH, []]);
+  });
+
+  test("reaches the later debuggers of version 2, and says what would reach the others", () => {
+    expect(capturing(debug2)).toEqual([[BOTH[1]], [expect.stringMatching(/version 2 of "debug".*DEBUG=\*/)]]);
+  });
+
+  test("reaches all of version 2 with DEBUG=*", () => {
+    vi.stubEnv("DEBUG", "");
+    onTestFinished(() => vi.unstubAllEnvs());
+    debug2.enable("*");
+    expect(capturing(debug2)).toEqual([BOTH, []]);
+  });
+});
+
+const LISTEN = 'process.on("unhandledRejection", () => {});';
+const SURVIVE = 'process.on("uncaughtException", () => {});';
+const rethrow = (how = "throw reason") => `process.on("unhandledRejection", (reason) => { ${how}; });`;
+const THREE = (reason) =>
+  `const reason = ${reason}; Promise.reject(reason); Promise.reject(reason); await turn(); Promise.reject(reason);`;
+const [REJECTION, UNCAUGHT] = ["unhandled rejection", "uncaught error"];
+
+test.each([
+  ...["throw", "strict", "warn"].flatMap((mode) =>
+    ['"timeout"', "undefined", 'new Error("boom")'].map((reason) => [
+      LISTEN + SURVIVE + THREE(reason),
+      mode,
+      Array(3).fill(REJECTION),
+    ]),
+  ),
+  [SURVIVE + THREE('new Error("boom")'), "throw", Array(3).fill(REJECTION)],
+  [
+    `${rethrow()} ${SURVIVE} Promise.reject("a"); await turn(); Promise.reject("a");`,
+    "throw",
+    [REJECTION, REJECTION],
+  ],
+  [`${rethrow()} Promise.reject(new Error("boom"));`, "throw", [REJECTION]],
+  [`${rethrow()} Promise.reject("timeout");`, "throw", [REJECTION]],
+  [
+    `${rethrow("setImmediate(() => { throw reason; })")} Promise.reject(new Error("boom"));`,
+    "throw",
+    [REJECTION],
+  ],
+  [
+    `${rethrow('throw new Error("other")')} Promise.reject(new Error("boom"));`,
+    "throw",
+    [REJECTION, UNCAUGHT],
+  ],
+  [
+    `${LISTEN} Promise.reject("a"); await turn(); setImmediate(() => { throw "a"; });`,
+    "throw",
+    [REJECTION, UNCAUGHT],
+  ],
+  ['Promise.reject(new Error("boom"));', "warn", [expect.stringContaining("boom")]],
+])("captureCrashes logs each failure of %s once, in the mode %s", async (code, mode, messages) => {
+  const { stdout } = await run(
+    `import { captureCrashes } from "patchlog"; ${programWith('toConsole({ format: "json" })')} captureCrashes(); ${code}`,
+    { flags: [`--unhandled-rejections=${mode}`] },
+  );
+  expect(parseLines(stdout).map(({ msg }) => msg)).toEqual(messages);
+});
+
+test.each([
+  [
+    "has error events",
+    "const target = new EventTarget(); for (const name of ['addEventListener', 'removeEventListener']) globalThis[name] = target[name].bind(target);",
+    3,
+  ],
+  ["has none", "const target = new EventTarget();", 0],
+])("the container's set-up runs on an edge runtime that %s", async (_, runtime, count) => {
+  const { stdout, stderr } = await run(
+    `import { allowAttach, captureCrashes } from "patchlog"; import * as P from "patchlog"; ${runtime}
+    P.appender("out", (entry) => console.log(entry.level, entry.msg)).connect("*");
+    captureCrashes(); const undo = captureCrashes(); allowAttach()(); P.flushLogCache();
+    const fire = (type, more) => target.dispatchEvent(Object.assign(new Event(type, { cancelable: true }), more)) || console.log("cancelled");
+    const reason = new Error("boom");
+    fire("unhandledrejection", { reason }); fire("error", { error: reason }); fire("unhandledrejection", { reason }); fire("error", { message: "Script error." });
+    undo(); fire("error", { error: new Error("late") });`,
+    { flags: ["--conditions=edge-light"] },
+  );
+  expect([linesOf(stdout), stderr]).toEqual([
+    [REJECTION, REJECTION, UNCAUGHT].slice(0, count).map((msg) => `fatal ${msg}`),
     "",
   ]);
 });

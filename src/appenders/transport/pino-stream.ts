@@ -32,7 +32,7 @@ export interface Destination extends Partial<Emitter> {
 }
 
 /** A destination keeps what it failed to write, and tries again with each line. From so many bytes it gets no more. */
-const MAX_HELD = 16 << 20;
+const MAX_HELD = 16_000_000;
 
 export function linkToStream(stream: NodeStream, events: LinkEvents): Link {
   let longestLine = 0;

@@ -2,7 +2,8 @@
 
 import { idleTimer } from "../../process/exit.js";
 
-const [FIRST_WAIT_MS, LONGEST_WAIT_MS] = [10, 200];
+const FIRST_WAIT_MS = 10;
+const LONGEST_WAIT_MS = 200;
 
 interface Receipt {
   /** How many bytes had been handed over with this entry. */

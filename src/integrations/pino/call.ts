@@ -45,7 +45,7 @@ function fieldsFrom(first: object, serializers: Serializers): Fields {
 /** pino's `(object?, message?, ...values)` as a message and fields. Values without a placeholder are kept. */
 export function readCall(
   args: unknown[],
-  { serializers, hide }: PinoSettings,
+  { serializers, msgPrefix, hiding }: PinoSettings,
 ): [msg: unknown, fields: Fields] {
   const first = args[0];
   const at = isObject(first) || ((first === undefined || first === null) && args.length > 1) ? 1 : 0;
@@ -55,10 +55,14 @@ export function readCall(
     let rest = args.slice(at + 1);
     if (typeof msg === "string") {
       // Paths cannot be told in an object that has become text.
-      if (hide) rest = rest.map((value) => (isObject(value) ? hide(value as Fields) : value));
+      if (hiding) rest = rest.map((value) => (isObject(value) ? hiding.hide(value as Fields) : value));
       [msg, rest] = printf(msg, rest);
     }
     if (rest.length > 0) put(fields, freeKey(fields, "args"), rest);
   }
-  return [msg === undefined ? messageAmong(undefined, fields) : msg, serialize(fields, serializers)];
+  if (msg === undefined) msg = messageAmong(undefined, fields);
+  else if (msgPrefix && msg !== null && typeof msg !== "function" && !isObject(msg))
+    msg = msgPrefix + String(msg);
+  serialize(fields, serializers);
+  return [msg, hiding ? hiding.hide(fields) : fields];
 }

@@ -1,22 +1,25 @@
 // The shape of a pino logger, for frameworks such as Fastify that expect one.
 
-import { checkLevel, checkOptions } from "../../checks/options.js";
+import { checkOptions } from "../../checks/options.js";
 import type { Fields } from "../../contract/entry.js";
 import type { Owner } from "../../contract/owner.js";
+import { declarePinoName } from "../../formats/json/pino-names.js";
 import { checkLog, hubOf } from "../../log/adapting.js";
 import { toFields } from "../../log/arguments.js";
-import { DEBUG, ERROR, FATAL, INFO, LEVELS, TRACE, WARN } from "../../log/levels.js";
+import { DEBUG, ERROR, FATAL, INFO, TRACE, WARN } from "../../log/levels.js";
 import type { SitedLog } from "../../log/log.js";
 import type { Log } from "../../log/types.js";
 import type { CoreManager } from "../../manager/types.js";
-import { mergeFields } from "../../values/fields.js";
+import { mergeFields, put } from "../../values/fields.js";
 import { readCall, serialize } from "./call.js";
+import { severityOf } from "./levels.js";
+import { answerPrivateSymbols } from "./private-symbols.js";
 import { inherit, NO_SETTINGS, type PinoOptions, type PinoSettings, type Serializers } from "./settings.js";
 
 type PinoMethod = (first?: unknown, ...args: unknown[]) => void;
 
-/** What `asPino` gives: a log with the methods of pino's logger. */
-export interface PinoLogger {
+/** What `asPino` gives: a log with the methods of pino's logger. `Custom` names its `customLevels`. */
+export interface PinoLogger<Custom extends string = never> {
   /** The lowest level that gets through. Setting it can hold entries back, but not override the rules. */
   level: string;
   /** The number of that level. */
@@ -35,49 +38,66 @@ export interface PinoLogger {
   bindings(): Fields;
   /** Adds to the bindings of this logger, and of the children made from now on. */
   setBindings(bindings: object): void;
-  child(bindings: object, options?: PinoOptions): PinoLogger;
+  child<More extends string = never>(
+    bindings: object,
+    options?: PinoOptions<More>,
+  ): WithLevels<Custom | More>;
   /** Flushes the manager's outputs. `done` gets an error if not all drained. */
   flush(done?: (error?: Error) => void): void;
 }
 
-const NUMBERS = { trace: TRACE, debug: DEBUG, info: INFO, warn: WARN, error: ERROR, fatal: FATAL };
-const PINO_LEVELS: PinoLogger["levels"] = {
-  values: NUMBERS,
-  labels: Object.fromEntries(Object.entries(NUMBERS).map(([name, number]) => [number, name])),
-};
-
-function floorOf(level: string | number): number {
-  if (typeof level === "number" && !Number.isNaN(level)) return level;
-  const name = typeof level === "string" ? level.toLowerCase() : level;
-  return name === "silent" ? Infinity : checkLevel(LEVELS, name);
-}
+/** A logger with a method for each of its custom levels, if their names are known. */
+type WithLevels<Custom extends string> = PinoLogger<Custom> &
+  (string extends Custom ? unknown : Record<Custom, PinoMethod>);
 
 /** What a logger can change about itself. Not private fields, which a Proxy around it could not read. */
 interface State {
   log: SitedLog;
   bound: Fields | undefined;
-  /** The lowest severity that it lets through. */
-  floor: number;
-  readonly settings: PinoSettings;
+  /** The lowest severity that it lets through. Without one, it follows its parent. */
+  floor: number | undefined;
+  readonly parent: State | undefined;
+  settings: PinoSettings;
 }
 
 const STATE = Symbol("state");
 
 const silent = (): void => {};
 
+const floorOf = ({ floor, parent }: State): number => floor ?? (parent ? floorOf(parent) : -Infinity);
+
+const isEnabled = (state: State, level: string, severity: number): boolean =>
+  severity >= floorOf(state) && state.log.isEnabled(level);
+
 function bind(state: State, bindings: object): State {
-  const { serializers, hide } = state.settings;
+  const { serializers, hiding } = state.settings;
   const shown = serialize(toFields(bindings) ?? {}, serializers);
-  const added = hide ? hide(shown) : shown;
+  const added = hiding ? hiding.hide(shown) : shown;
+  if (typeof added.name === "string") declarePinoName(state.log.name, added.name);
   state.log = state.log.with(added) as SitedLog;
   state.bound = state.bound ? mergeFields([state.bound, added]) : added;
   return state;
 }
 
+function childOf(parent: State, options: PinoOptions | undefined): State {
+  const { log, bound } = parent;
+  const settings = options ? inherit(hubOf(log), parent.settings, options) : parent.settings;
+  const floor = options?.level ? severityOf(hubOf(log), options.level) : undefined;
+  return { log, bound, floor, parent, settings };
+}
+
+function methodOf(state: State, level: string, severity: number): PinoMethod {
+  const write: PinoMethod = (...args) => {
+    if (!isEnabled(state, level, severity)) return;
+    const [msg, fields] = readCall(args, state.settings);
+    state.log.$at(write, level, msg, fields);
+  };
+  return write;
+}
+
 /** One is made for each request, so it is a class. Its methods are its own all the same, to work detached. */
 class Adapter implements PinoLogger {
-  declare readonly serializers: Serializers;
-  declare readonly msgPrefix: string | undefined;
+  declare readonly [STATE]: State;
   declare trace: PinoMethod;
   declare debug: PinoMethod;
   declare info: PinoMethod;
@@ -88,67 +108,47 @@ class Adapter implements PinoLogger {
   declare isLevelEnabled: PinoLogger["isLevelEnabled"];
   declare bindings: PinoLogger["bindings"];
   declare child: PinoLogger["child"];
-  declare readonly [STATE]: State;
 
   constructor(state: State) {
-    const { settings } = state;
-    const { serializers, msgPrefix, hide } = settings;
-    const method = (level: string, severity: number): PinoMethod => {
-      const write: PinoMethod = (...args) => {
-        if (severity < state.floor || !state.log.isEnabled(level)) return;
-        const [msg, fields] = readCall(args, settings);
-        state.log.$at(
-          write,
-          level,
-          msgPrefix && typeof msg === "string" ? msgPrefix + msg : msg,
-          hide ? hide(fields) : fields,
-        );
-      };
-      return write;
-    };
     this[STATE] = state;
-    this.serializers = serializers;
-    this.msgPrefix = msgPrefix;
-    this.trace = method("trace", TRACE);
-    this.debug = method("debug", DEBUG);
-    this.info = method("info", INFO);
-    this.warn = method("warn", WARN);
-    this.error = method("error", ERROR);
-    this.fatal = method("fatal", FATAL);
+    this.trace = methodOf(state, "trace", TRACE);
+    this.debug = methodOf(state, "debug", DEBUG);
+    this.info = methodOf(state, "info", INFO);
+    this.warn = methodOf(state, "warn", WARN);
+    this.error = methodOf(state, "error", ERROR);
+    this.fatal = methodOf(state, "fatal", FATAL);
     this.silent = silent;
     this.isLevelEnabled = (level) =>
-      (LEVELS.get(level) ?? Number.NaN) >= state.floor && state.log.isEnabled(level);
+      isEnabled(state, level, hubOf(state.log).levels.get(level) ?? Number.NaN);
     this.bindings = () => ({ ...state.bound });
-    this.child = (bindings, options) => {
-      const floor = options?.level ? floorOf(options.level) : state.floor;
-      return new Adapter(
-        bind(
-          {
-            log: state.log,
-            bound: state.bound,
-            floor,
-            settings: options ? inherit(settings, options) : settings,
-          },
-          bindings,
-        ),
-      );
-    };
+    this.child = (bindings, options) => new Adapter(bind(childOf(state, options), bindings)) as never;
+    for (const [name, severity] of state.settings.levels.custom)
+      put(this, name, methodOf(state, name, severity));
+    if (state.settings.hasCustomProps) answerPrivateSymbols(this);
   }
 
   get level(): string {
-    return Object.keys(NUMBERS).find(this.isLevelEnabled) ?? "silent";
+    return Object.keys(this.levels.values).find(this.isLevelEnabled) ?? "silent";
   }
 
   set level(level: string) {
-    this[STATE].floor = floorOf(level);
+    this[STATE].floor = severityOf(hubOf(this[STATE].log), level);
   }
 
   get levelVal(): number {
-    return PINO_LEVELS.values[this.level] ?? Infinity;
+    return this.levels.values[this.level] ?? Infinity;
   }
 
   get levels(): PinoLogger["levels"] {
-    return PINO_LEVELS;
+    return this[STATE].settings.levels.shown;
+  }
+
+  get msgPrefix(): string | undefined {
+    return this[STATE].settings.msgPrefix;
+  }
+
+  get serializers(): Serializers {
+    return this[STATE].settings.serializers;
   }
 
   setBindings(bindings: object): void {
@@ -168,13 +168,35 @@ class Adapter implements PinoLogger {
   }
 }
 
-/** A log in the shape of a pino logger, as Fastify's `loggerInstance` and pino-http's `logger` expect. */
-export function asPino(log: Log, options?: PinoOptions): PinoLogger {
-  const given = checkOptions("asPino()", options, ["level", "serializers", "msgPrefix", "redact"]);
-  return new Adapter({
-    log: checkLog("The first argument of asPino()", log),
-    bound: undefined,
-    floor: given.level === undefined ? -Infinity : floorOf(given.level),
-    settings: inherit(NO_SETTINGS, given),
+/** hapi-pino reads and sets a logger's serializers under a symbol. As a member of the class, it would keep that in every bundle. */
+function shareSerializers(): void {
+  const key = Symbol.for("pino.serializers");
+  if (key in Adapter.prototype) return;
+  Object.defineProperty(Adapter.prototype, key, {
+    get(this: Adapter) {
+      return this.serializers;
+    },
+    set(this: Adapter, serializers: Serializers) {
+      this[STATE].settings = { ...this[STATE].settings, serializers };
+    },
   });
+}
+
+/** A log in the shape of a pino logger, as Fastify's `loggerInstance` and pino-http's `logger` expect. */
+export function asPino<Custom extends string = never>(
+  log: Log,
+  options?: PinoOptions<Custom>,
+): WithLevels<Custom> {
+  const given = checkOptions("asPino()", options, [
+    "level",
+    "serializers",
+    "msgPrefix",
+    "redact",
+    "customLevels",
+  ]);
+  const root = checkLog("The first argument of asPino()", log);
+  const settings = inherit(hubOf(root), NO_SETTINGS, given);
+  const floor = given.level === undefined ? undefined : severityOf(hubOf(root), given.level);
+  shareSerializers();
+  return new Adapter({ log: root, bound: undefined, floor, parent: undefined, settings }) as never;
 }

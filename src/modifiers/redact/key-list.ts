@@ -8,7 +8,7 @@ import type { Trail } from "../../values/fields.js";
 const fold = (key: string): string => key.toUpperCase().toLowerCase();
 
 /** The steps of `a.b`, `a[*].b` or `a["b.c"]`. */
-function stepsOf(key: string): string[] {
+export function stepsOf(key: string): string[] {
   const steps = Array.from(key.matchAll(/\[(["'])(.*?)\1\]|[^.[\]]+/g), (found) => found[2] ?? found[0]);
   if (steps.some((step) => step !== "*" && step.includes("*")))
     fail(

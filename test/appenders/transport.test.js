@@ -39,7 +39,12 @@ test.each([
   ["winston's File", (path) => new File({ filename: path })],
   ["winston's File, opened lazily", (path) => new File({ filename: path, lazy: true })],
   ["winston's File with a maxsize", (path) => new File({ filename: path, maxsize: 50_000 })],
+  [
+    "the same with a small one",
+    (path) => new File({ filename: path, maxsize: 3000, tailable: true, maxFiles: 200 }),
+  ],
   ["winston-daily-rotate-file", (path) => new Rotating({ filename: `${path}-%DATE%` })],
+  ["the same with a maxSize", (path) => new Rotating({ filename: `${path}-%DATE%`, maxSize: "50k" })],
   ["pino-pretty in a worker", (path) => inWorker("pino-pretty", prettily(path))],
   ["pino-pretty's function", (path) => pretty(prettily(path))],
   ["pino-roll in a worker", (path) => inWorker("pino-roll", { file: path, size: "50k" })],

@@ -1,9 +1,8 @@
 // A winston transport, which takes objects and calls back for each.
 
-import { idleTimer } from "../../process/exit.js";
 import { type Link, type LinkEvents, nextEvent } from "./link.js";
 import { Receipts } from "./receipts.js";
-import { type FileInsides, fileOf } from "./winston-files.js";
+import { type FileInsides, hasFile, TransportFile } from "./winston-files.js";
 import { type Info, infoOf, type WinstonLevels } from "./winston-info.js";
 
 type Done = (error?: unknown) => void;
@@ -23,7 +22,6 @@ export interface WinstonTransport extends FileInsides {
 
 /** As under winston, a transport has so many entries at a time. One by one, each would wait for the network. */
 const AT_A_TIME = 16;
-const OPENING_MS = 5;
 
 /** Calls the transport as its stream would. That stream's own buffer is passed by, since it confirms entries early. */
 function callerOf(transport: WinstonTransport, { ranks }: WinstonLevels): (info: Info, done: Done) => void {
@@ -55,18 +53,20 @@ export function linkToWinston(transport: WinstonTransport, levels: WinstonLevels
     // A transport that has failed may never call back.
     else for (const answer of [...unanswered]) answer(error);
   };
-  const file = fileOf(transport, (error) => {
-    receipts?.fail(error);
+  const fileFailed = (error: unknown): void => {
+    receipts.fail(error);
     failed(error);
-  });
-  const receipts = file && new Receipts(file.backlog);
+  };
+  const receipts = new Receipts(() => file?.backlog() ?? 0);
+  const file: TransportFile | undefined = hasFile(transport)
+    ? new TransportFile(transport, fileFailed)
+    : undefined;
   transport.on("error", failed);
   transport.on("warn", events.report);
 
   /** Gives the transport an entry, and tells whether there is room for the next. */
   const hand = (text: string, done: Done): boolean => {
-    const settle: Done = (error = file?.failure) =>
-      error || !receipts ? done(error) : receipts.add(text, done);
+    const settle: Done = (error = file?.failure) => (error || !file ? done(error) : receipts.add(text, done));
     const outcome: { error?: unknown } = {};
     const answer: Done = (error) => {
       if (!unanswered.delete(answer)) return;
@@ -94,8 +94,8 @@ export function linkToWinston(transport: WinstonTransport, levels: WinstonLevels
 
   const send: Link["send"] = (text, done) => {
     if (transport.writable === false) throw new Error("the transport has ended");
-    if (file?.isOpening()) {
-      idleTimer(() => sendLater(text, done), OPENING_MS);
+    if (file?.isBusy) {
+      file.later(() => sendLater(text, done));
       return false;
     }
     // `File` would never answer, whereas one that rotates by time opens its next file at a write.
@@ -113,7 +113,7 @@ export function linkToWinston(transport: WinstonTransport, levels: WinstonLevels
 
   return {
     send,
-    backlog: () => (file && unanswered.size === 0 && !file.isOpening() ? file.backlog() : Infinity),
+    backlog: () => (file && unanswered.size === 0 && !file.isBusy ? file.backlog() : Infinity),
     flush: () => (transport.flush?.length === 0 ? transport.flush() : true),
     async close() {
       // As in winston: the stream is ended, and once it has finished the transport is closed.

@@ -12,6 +12,7 @@ import { errorIn } from "../values/errors.js";
 import { freeKey, put, read } from "../values/fields.js";
 import { isObject } from "../values/kinds.js";
 import { attempt, messageOf } from "../values/thrown.js";
+import { isWanted, type LogFrom, logFrom } from "./own-level.js";
 
 type NestMethod = (message: unknown, ...more: unknown[]) => void;
 
@@ -93,14 +94,16 @@ function readCall([first, ...more]: unknown[]): [msg: string, fields: Fields] {
  */
 export function asNest(log: Log): NestLogger {
   const root = checkLog("The argument of asNest()", log);
-  const logFor = memoize((context) => (attempt(() => root.child(context)) ?? root) as SitedLog);
-  let floor = -Infinity;
+  /** The log of each context. That of "" is the root. */
+  const logsFrom = (floor: number): ((context: string) => LogFrom) =>
+    memoize((context) => logFrom((attempt(() => root.child(context)) ?? root) as SitedLog, floor));
+  let logFor = logsFrom(-Infinity);
 
   const method = (name: keyof typeof LEVELS): NestMethod => {
     const level = LEVELS[name];
     const write: NestMethod = (...args) => {
-      const own = args.length > 1 && isContext(args.at(-1)) ? logFor(args.pop() as string) : root;
-      if (SEVERITY[level] >= floor && own.isEnabled(level)) own.$at(write, level, ...readCall(args));
+      const from = logFor(args.length > 1 && isContext(args.at(-1)) ? (args.pop() as string) : "");
+      if (isWanted(from, level, SEVERITY[level])) from.log.$at(write, level, ...readCall(args));
     };
     return write;
   };
@@ -113,7 +116,7 @@ export function asNest(log: Log): NestLogger {
     fatal: method("fatal"),
     setLogLevels(names) {
       const listed = Object.entries(LEVELS).find(([name]) => names.includes(name));
-      floor = listed ? SEVERITY[listed[1]] : Infinity;
+      logFor = logsFrom(listed ? SEVERITY[listed[1]] : Infinity);
     },
   };
 }

@@ -13,6 +13,7 @@ import pinoHttp from "pino-http";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import winston from "winston";
 import { asPino, asStream } from "../../src/index.ts";
+import { hubOf } from "../../src/log/adapting.ts";
 import { programWith } from "../support/files.js";
 import { bareManager, collector, wiredManager } from "../support/manager.js";
 import { serve } from "../support/network.js";
@@ -86,6 +87,42 @@ describe("asPino", () => {
       { level: "error", msg: "boom", fields: { err: { name: "RangeError" } } },
       { fields: { req, res: { statusCode: 500 } } },
     ]);
+  });
+
+  test.each(["info", "silent"])(
+    "at the level %s, a tail sees below it and an override lowers it",
+    (level) => {
+      const { log, out, override } = wiredManager();
+      const [root, tail] = [asPino(log, { level }), collector()];
+      const loggers = [root, root.child({ tenant: "acme" }), root.child({}, { level: "error" })];
+      const written = (msg) => {
+        for (const logger of loggers) logger.debug(msg);
+        return out.messages().filter((each) => each === msg).length;
+      };
+      expect([written("before"), root.isLevelEnabled("debug")]).toEqual([0, false]);
+
+      const untap = hubOf(log).owner.patches.tap("app=debug", tail);
+      expect([written("tailed"), tail.messages().length]).toEqual([0, 3]);
+      expect([root.isLevelEnabled("debug"), root.level]).toEqual([true, level]);
+      untap();
+
+      for (const [options, count] of [
+        [{ where: "tenant=acme" }, 1],
+        [{}, 3],
+      ]) {
+        const undo = override("app=debug", options);
+        expect(written(`overridden ${count}`)).toBe(count);
+        undo();
+      }
+      expect(written("after")).toBe(0);
+    },
+  );
+
+  test("its level holds during startup too", () => {
+    const { log, out, flushLogCache } = wiredManager({ cache: true });
+    for (const level of ["info", "warn"]) asPino(log, { level: "warn" })[level](level);
+    flushLogCache();
+    expect(out.messages()).toEqual(["warn"]);
   });
 
   test("has pino's levels, in capitals and numbers too", () => {

@@ -2,6 +2,7 @@
 
 import { checkOptions } from "../../checks/options.js";
 import type { Fields } from "../../contract/entry.js";
+import type { Hub } from "../../contract/hub.js";
 import type { Owner } from "../../contract/owner.js";
 import { declarePinoName } from "../../formats/json/pino-names.js";
 import { checkLog, hubOf } from "../../log/adapting.js";
@@ -11,6 +12,7 @@ import type { SitedLog } from "../../log/log.js";
 import type { Log } from "../../log/types.js";
 import type { CoreManager } from "../../manager/types.js";
 import { mergeFields, put } from "../../values/fields.js";
+import { isWanted, type LogFrom, logFrom } from "../own-level.js";
 import { readCall, serialize } from "./call.js";
 import { severityOf } from "./levels.js";
 import { answerPrivateSymbols } from "./private-symbols.js";
@@ -20,7 +22,7 @@ type PinoMethod = (first?: unknown, ...args: unknown[]) => void;
 
 /** What `asPino` gives: a log with the methods of pino's logger. `Custom` names its `customLevels`. */
 export interface PinoLogger<Custom extends string = never> {
-  /** The lowest level that gets through. Setting it can hold entries back, but not override the rules. */
+  /** The logger's own level, or the rules' if that is higher. A tail sees below it, and an override lowers it. */
   level: string;
   /** The number of that level. */
   readonly levelVal: number;
@@ -52,9 +54,10 @@ type WithLevels<Custom extends string> = PinoLogger<Custom> &
 
 /** What a logger can change about itself. Not private fields, which a Proxy around it could not read. */
 interface State {
-  log: SitedLog;
+  /** Its log, under the level that it last had. */
+  from: LogFrom;
   bound: Fields | undefined;
-  /** The lowest severity that it lets through. Without one, it follows its parent. */
+  /** The severity of its own level. Without one, it follows its parent. */
   floor: number | undefined;
   readonly parent: State | undefined;
   settings: PinoSettings;
@@ -64,33 +67,40 @@ const STATE = Symbol("state");
 
 const silent = (): void => {};
 
-const floorOf = ({ floor, parent }: State): number => floor ?? (parent ? floorOf(parent) : -Infinity);
+/** The logger's log, under the level that it or its nearest ancestor has now. */
+function current(state: State): LogFrom {
+  let holder = state;
+  while (holder.floor === undefined && holder.parent) holder = holder.parent;
+  const floor = holder.floor ?? -Infinity;
+  if (floor !== state.from.floor) state.from = logFrom(state.from.log, floor);
+  return state.from;
+}
 
-const isEnabled = (state: State, level: string, severity: number): boolean =>
-  severity >= floorOf(state) && state.log.isEnabled(level);
+const hubFor = (state: State): Hub => hubOf(state.from.log);
 
 function bind(state: State, bindings: object): State {
   const { serializers, hiding } = state.settings;
   const shown = serialize(toFields(bindings) ?? {}, serializers);
   const added = hiding ? hiding.hide(shown) : shown;
-  if (typeof added.name === "string") declarePinoName(state.log.name, added.name);
-  state.log = state.log.with(added) as SitedLog;
+  const { log, floor, isFixed } = state.from;
+  if (typeof added.name === "string") declarePinoName(log.name, added.name);
+  state.from = { log: log.with(added) as SitedLog, floor, isFixed };
   state.bound = state.bound ? mergeFields([state.bound, added]) : added;
   return state;
 }
 
 function childOf(parent: State, options: PinoOptions | undefined): State {
-  const { log, bound } = parent;
-  const settings = options ? inherit(hubOf(log), parent.settings, options) : parent.settings;
-  const floor = options?.level ? severityOf(hubOf(log), options.level) : undefined;
-  return { log, bound, floor, parent, settings };
+  const settings = options ? inherit(hubFor(parent), parent.settings, options) : parent.settings;
+  const floor = options?.level ? severityOf(hubFor(parent), options.level) : undefined;
+  return { from: current(parent), bound: parent.bound, floor, parent, settings };
 }
 
 function methodOf(state: State, level: string, severity: number): PinoMethod {
   const write: PinoMethod = (...args) => {
-    if (!isEnabled(state, level, severity)) return;
+    const from = current(state);
+    if (!isWanted(from, level, severity)) return;
     const [msg, fields] = readCall(args, state.settings);
-    state.log.$at(write, level, msg, fields);
+    from.log.$at(write, level, msg, fields);
   };
   return write;
 }
@@ -118,8 +128,10 @@ class Adapter implements PinoLogger {
     this.error = methodOf(state, "error", ERROR);
     this.fatal = methodOf(state, "fatal", FATAL);
     this.silent = silent;
-    this.isLevelEnabled = (level) =>
-      isEnabled(state, level, hubOf(state.log).levels.get(level) ?? Number.NaN);
+    this.isLevelEnabled = (level) => {
+      const severity = hubFor(state).levels.get(level);
+      return severity !== undefined && isWanted(current(state), level, severity);
+    };
     this.bindings = () => ({ ...state.bound });
     this.child = (bindings, options) => new Adapter(bind(childOf(state, options), bindings)) as never;
     for (const [name, severity] of state.settings.levels.custom)
@@ -128,11 +140,13 @@ class Adapter implements PinoLogger {
   }
 
   get level(): string {
-    return Object.keys(this.levels.values).find(this.isLevelEnabled) ?? "silent";
+    const { floor } = current(this[STATE]);
+    const levels = Object.entries(this.levels.values);
+    return levels.find(([name, severity]) => severity >= floor && this.isLevelEnabled(name))?.[0] ?? "silent";
   }
 
   set level(level: string) {
-    this[STATE].floor = severityOf(hubOf(this[STATE].log), level);
+    this[STATE].floor = severityOf(hubFor(this[STATE]), level);
   }
 
   get levelVal(): number {
@@ -156,7 +170,7 @@ class Adapter implements PinoLogger {
   }
 
   flush(done?: (error?: Error) => void): void {
-    const owner = hubOf(this[STATE].log).owner as Owner<CoreManager>;
+    const owner = hubFor(this[STATE]).owner as Owner<CoreManager>;
     owner.manager
       .flush()
       .then((drained) => done?.(drained ? undefined : new Error("not all outputs have drained")));
@@ -164,7 +178,7 @@ class Adapter implements PinoLogger {
 
   /** For a logged object that holds a logger. */
   toJSON(): string {
-    return `[Log ${this[STATE].log.name}]`;
+    return `[Log ${this[STATE].from.log.name}]`;
   }
 }
 
@@ -198,5 +212,6 @@ export function asPino<Custom extends string = never>(
   const settings = inherit(hubOf(root), NO_SETTINGS, given);
   const floor = given.level === undefined ? undefined : severityOf(hubOf(root), given.level);
   shareSerializers();
-  return new Adapter({ log: root, bound: undefined, floor, parent: undefined, settings }) as never;
+  const from = logFrom(root, floor ?? -Infinity);
+  return new Adapter({ from, bound: undefined, floor, parent: undefined, settings }) as never;
 }

@@ -1,6 +1,6 @@
 // The levels of a pino logger.
 
-import { checkLevel, expect } from "../../checks/options.js";
+import { checkThreshold, expect } from "../../checks/options.js";
 import type { Hub } from "../../contract/hub.js";
 import type { Owner } from "../../contract/owner.js";
 import { LEVELS } from "../../log/levels.js";
@@ -45,7 +45,5 @@ export function addLevels(hub: Hub, levels: PinoLevels, given: unknown): PinoLev
 export function severityOf(hub: Hub, level: string | number): number {
   if (typeof level === "number" && !Number.isNaN(level)) return level;
   const name = typeof level === "string" && !hub.levels.has(level) ? level.toLowerCase() : level;
-  return name === "silent" || (name === "off" && !hub.levels.has(name))
-    ? Infinity
-    : checkLevel(hub.levels, name);
+  return checkThreshold(hub.levels, name);
 }

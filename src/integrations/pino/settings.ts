@@ -9,7 +9,7 @@ export type Serializers = Readonly<Record<string, (value: never) => unknown>>;
 
 /** The options of `asPino`. */
 export interface PinoOptions<Custom extends string = string> {
-  /** Entries below this level are dropped before the rules see them. `"silent"` drops all. */
+  /** The logger's default level: a tail sees below it, and an override lowers it. It lets nothing past the rules. */
   level?: string | number | undefined;
   /** By key, functions that replace a field's value. */
   serializers?: Serializers | undefined;

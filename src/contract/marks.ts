@@ -23,6 +23,9 @@ export const OUTPUT: unique symbol = Symbol.for("patchlog.output.v1");
 /** On what a filter is given: `true` if only a tail would get the entry. */
 export const WATCHED_ONLY: unique symbol = Symbol.for("patchlog.watched.v1");
 
+/** On a rejected promise or an uncaught error: `true` once `captureCrashes` on Node has logged it. */
+export const CRASH_LOGGED: unique symbol = /* @__PURE__ */ Symbol.for("patchlog.crash.v1");
+
 export const markOf = <T>(target: object, key: symbol): T | undefined =>
   Object.getOwnPropertyDescriptor(target, key)?.value;
 

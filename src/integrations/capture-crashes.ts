@@ -2,10 +2,16 @@
 // keep the process from ending.
 
 import type { Hub } from "../contract/hub.js";
+import { CRASH_LOGGED, mark } from "../contract/marks.js";
+import { isObject } from "../values/kinds.js";
+import { attempt } from "../values/thrown.js";
 import { CrashLog } from "./crash-log.js";
 
 /** With --unhandled-rejections=warn, each rejection brings a warning with its reason, and then one with this advice. */
 const ADVICE = "Unhandled promise rejection. This error originated";
+
+/** For a copy in an edge sandbox, as Next.js runs one, which hears of this process's failures too. */
+const markLogged = (failure: unknown): unknown => isObject(failure) && attempt(() => mark(failure, CRASH_LOGGED, true));
 
 export function captureCrashesIn(hub: Hub, name = "process"): () => void {
   const crashes = new CrashLog(hub, name);
@@ -17,6 +23,7 @@ export function captureCrashesIn(hub: Hub, name = "process"): () => void {
   const crash = (err: unknown, origin: string): void => {
     if (origin !== "unhandledRejection") {
       crashes.uncaught(err);
+      markLogged(err);
       return;
     }
     crashes.rejection(err);
@@ -25,7 +32,8 @@ export function captureCrashesIn(hub: Hub, name = "process"): () => void {
       isLogged = false;
     });
   };
-  const rejected = (reason: unknown): void => {
+  const rejected = (reason: unknown, promise: unknown): void => {
+    markLogged(promise);
     if (!isLogged) crashes.rejection(reason);
     isLogged = false;
     crashes.expectAgain(reason);

@@ -59,7 +59,7 @@ function checkTarget(
 }
 
 const compress = (text: string): Promise<ArrayBuffer> =>
-  new Response(new Blob([text]).stream().pipeThrough(new CompressionStream("gzip"))).arrayBuffer();
+  new Response(new Blob([text]).stream().pipeThrough(new globalThis.CompressionStream("gzip"))).arrayBuffer();
 
 /** Reading it lets the connection be used again. */
 async function startOfAnswer({ body }: Response): Promise<string> {

@@ -22,8 +22,8 @@ const blocks = PAGES.flatMap((page) =>
 );
 const ofKind = (...kinds) => blocks.filter(({ kind }) => kinds.includes(kind));
 
-const PACKAGES =
-  "fastify express hono debug pino pino-http koffi @types/node @types/express @types/debug".split(" ");
+const PACKAGES = `fastify express hono koa debug pino pino-http pino-pretty winston koffi @opentelemetry/api
+  @types/node @types/express @types/debug @types/koa`.split(/\s+/);
 
 function projectWith(files) {
   const project = createProject(files);
@@ -32,7 +32,9 @@ function projectWith(files) {
 }
 
 test("every sample is of a kind that is checked here, or is no code", () => {
-  expect(new Set(blocks.map(({ kind }) => kind))).toEqual(new Set(["ts", "ts no-run", "yaml", "sh", "text"]));
+  expect(new Set(blocks.map(({ kind }) => kind))).toEqual(
+    new Set(["ts", "ts no-run", "ts system", "yaml", "sh", "text"]),
+  );
 });
 
 // A declaration holds for all files that are compiled with it.

@@ -11,7 +11,8 @@ import { CrashLog } from "./crash-log.js";
 const ADVICE = "Unhandled promise rejection. This error originated";
 
 /** For a copy in an edge sandbox, as Next.js runs one, which hears of this process's failures too. */
-const markLogged = (failure: unknown): unknown => isObject(failure) && attempt(() => mark(failure, CRASH_LOGGED, true));
+const markLogged = (failure: unknown): unknown =>
+  isObject(failure) && attempt(() => mark(failure, CRASH_LOGGED, true));
 
 export function captureCrashesIn(hub: Hub, name = "process"): () => void {
   const crashes = new CrashLog(hub, name);

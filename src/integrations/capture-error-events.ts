@@ -16,7 +16,8 @@ interface ErrorEventLike {
 type Listen = (type: string, listener: (event: ErrorEventLike) => void) => void;
 
 /** A sandbox inside Node hears of that process's failures too. */
-const isLoggedByHost = (failure: unknown): unknown => isObject(failure) && attempt(() => markOf(failure, CRASH_LOGGED));
+const isLoggedByHost = (failure: unknown): unknown =>
+  isObject(failure) && attempt(() => markOf(failure, CRASH_LOGGED));
 
 export function captureErrorEventsIn(hub: Hub, name = "process"): () => void {
   const crashes = new CrashLog(hub, name);

@@ -14,7 +14,8 @@ const REDIRECT = `${IMPORTS} import { redirect } from "next/navigation";`;
 const FILES = {
   "package.json": "{}",
   // Next.js itself is linked from outside the project.
-  "next.config.mjs": 'export default { turbopack: { root: "/" }, outputFileTracingRoot: "/", experimental: { cpus: 1 } };',
+  "next.config.mjs":
+    'export default { turbopack: { root: "/" }, outputFileTracingRoot: "/", experimental: { cpus: 1 } };',
   "logging.js": withoutTypes(samplesUnder("production.md", "In a container")[0]),
   "instrumentation.js": INSTRUMENTATION,
   "middleware.js": `${IMPORTS} import { NextResponse } from "next/server";
@@ -43,29 +44,47 @@ function createApplication() {
   return project;
 }
 
-test("the route of the docs type-checks", async () => {
-  const project = createProject({ "route.mts": ROUTE });
-  expect(await typeCheck(project, ["route.mts"])).toBe("");
+test("the samples type-check", async () => {
+  const files = { "route.ts": ROUTE, "instrumentation.ts": INSTRUMENTATION, "logging.ts": "export {};" };
+  expect(await typeCheck(createProject(files), ["--module", "preserve", ...Object.keys(files)])).toBe("");
 });
 
 test.each(["--turbopack", "--webpack"])(
   "built with %s, one set-up module serves routes, pages, actions and edge middleware",
   async (bundler) => {
     const project = createApplication();
-    const env = { NEXT_TELEMETRY_DISABLED: "1", NODE_ENV: "production", PATCHLOG_ATTACH_DIR: project.path("sockets") };
+    const env = {
+      NEXT_TELEMETRY_DISABLED: "1",
+      NODE_ENV: "production",
+      PATCHLOG_ATTACH_DIR: project.path("sockets"),
+    };
     const next = (...args) => project.node([installed("next/dist/bin/next"), ...args], { env });
     const build = await next("build", bundler).done;
-    expect([build.code, /not supported|warning/i.test(build.stdout + build.stderr)], build.stdout + build.stderr).toEqual([0, false]);
+    expect(
+      [build.code, /not supported|warning/i.test(build.stdout + build.stderr)],
+      build.stdout + build.stderr,
+    ).toEqual([0, false]);
 
     const port = await freePort();
     const server = next("start", "--hostname", "127.0.0.1", "--port", String(port));
     await server.until("Ready");
     const ask = async (path, options) => {
       const headers = { "x-request-id": path.slice(1) };
-      const response = await fetch(`http://127.0.0.1:${port}${path}`, { redirect: "manual", headers, ...options });
-      return { status: response.status, id: response.headers.get("x-request-id"), text: await response.text() };
+      const response = await fetch(`http://127.0.0.1:${port}${path}`, {
+        redirect: "manual",
+        headers,
+        ...options,
+      });
+      return {
+        status: response.status,
+        id: response.headers.get("x-request-id"),
+        text: await response.text(),
+      };
     };
-    const entries = () => linesOf(server.printed.stdout).filter((line) => /^\{.*\}$/.test(line)).map((line) => JSON.parse(line));
+    const entries = () =>
+      linesOf(server.printed.stdout)
+        .filter((line) => /^\{.*\}$/.test(line))
+        .map((line) => JSON.parse(line));
 
     const form = new FormData();
     form.set(/\$ACTION_ID_\w+/.exec((await ask("/")).text)[0], "");

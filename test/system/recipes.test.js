@@ -78,7 +78,9 @@ test("Prisma", async () => {
     PRISMA_SCHEMA_ENGINE_BINARY: "/bin/true",
     PRISMA_ENGINES_MIRROR: await serve(createServer((_, response) => response.writeHead(404).end())),
   };
-  const generated = await project.node([installed("prisma/build/index.js"), "generate", "--no-hints"], { env }).done;
+  const generated = await project.node([installed("prisma/build/index.js"), "generate", "--no-hints"], {
+    env,
+  }).done;
   expect(generated.code, generated.stderr).toBe(0);
   const entries = await checkAndRun(
     project,
@@ -123,7 +125,11 @@ test("Knex", async () => {
     const db = knex({ client: Client, connection: { filename: ":memory:" }, ...recipe.options }); recipe.logKnex(db);
     await db.raw("select ?", ["hunter2"]); await db.raw("select ? from missing", ["hunter2"]).catch(() => {}); await db.destroy();`,
   );
-  expectQueries(entries, [QUERY, FAILURE, { level: "warn", msg: expect.stringContaining("useNullAsDefault") }]);
+  expectQueries(entries, [
+    QUERY,
+    FAILURE,
+    { level: "warn", msg: expect.stringContaining("useNullAsDefault") },
+  ]);
 });
 
 test("kafkajs, whose broker is away", async () => {
@@ -148,7 +154,9 @@ test.each([
   const url = await serve(
     createServer(async (request, response) => {
       const { resourceLogs } = JSON.parse(Buffer.concat(await request.toArray()));
-      records.push(...resourceLogs.flatMap(({ scopeLogs }) => scopeLogs.flatMap(({ logRecords }) => logRecords)));
+      records.push(
+        ...resourceLogs.flatMap(({ scopeLogs }) => scopeLogs.flatMap(({ logRecords }) => logRecords)),
+      );
       response.end("{}");
     }),
   );

@@ -25,6 +25,8 @@ export type Labels = ReadonlyMap<number, string>;
 
 /** winston's `simple` and `cli` formats: the level, the message, and perhaps the fields as JSON. */
 const SIMPLE = /^([a-z][\w-]{0,31}):[ \t]+/;
+/** Words for levels that start other programs' lines too, as in git's `fatal: …`, and that winston does not have. */
+const NOT_WINSTONS = /^(trace|fatal|default)$/;
 /** How many places in a line are tried for the start of its fields. */
 const MAX_TRIES = 8;
 
@@ -56,7 +58,7 @@ function splitFields(text: string): [msg: string, fields: Fields] {
 
 function fromText(hub: Hub, line: string, text: string): Line {
   const [head = "", word] = SIMPLE.exec(text) ?? [];
-  const level = word && word !== "default" ? levelOfWord(hub, word) : undefined;
+  const level = word && !NOT_WINSTONS.test(word) ? levelOfWord(hub, word) : undefined;
   if (level === undefined) {
     const coloured = colouredWord(line);
     return { time: Date.now(), level: coloured && levelOfWord(hub, coloured), msg: text, fields: {} };

@@ -92,6 +92,35 @@ test.each([
   await shutdown(LONG);
 });
 
+describe.each([
+  'new winston.transports.File({ filename: "app.log" })',
+  'new Rotating({ filename: "app-%DATE%.log" })',
+  'pretty({ destination: "app.log" })',
+  'roll({ file: "app.log" })',
+  'pino.destination({ dest: "app.log", sync: false })',
+])("without a shutdown, %s", (transport) => {
+  async function runTo(end) {
+    const project = createProject();
+    for (const name of ["winston", "winston-daily-rotate-file", "pino", "pino-pretty", "pino-roll"])
+      project.link(name);
+    const { stderr, code } =
+      await project.run(`import winston from "winston"; import Rotating from "winston-daily-rotate-file";
+      import pino from "pino"; import pretty from "pino-pretty"; import roll from "pino-roll"; import { toTransport } from "patchlog";
+      ${programWith(`toTransport(${transport})`)} onError(() => {}); log.info("n0"); await flush({ ms: 60_000 });
+      process.on("exit", () => say(stats().out.dropped)); for (let n = 1; n < 1000; n++) log.info("n" + n); ${end}`);
+    return { code, dropped: Number(stderr), arrived: linesIn(project).length };
+  }
+
+  test("has every entry at a normal end", async () => {
+    expect(await runTo("")).toEqual({ code: 0, dropped: 0, arrived: 1000 });
+  });
+
+  test("loses none uncounted at process.exit()", async () => {
+    const { code, dropped, arrived } = await runTo("process.exit();");
+    expect([code, arrived + dropped >= 1000], `${arrived} arrived, ${dropped} dropped`).toEqual([0, true]);
+  });
+});
+
 describe("a winston transport", () => {
   test("gets winston's object after the modifiers, with values as they were at the call", () => {
     const [transport, infos] = collecting();

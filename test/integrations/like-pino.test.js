@@ -142,6 +142,13 @@ describe("differences that are meant", () => {
         }),
       },
     ],
+    [
+      "an error's type is its name, and its errors keep their key",
+      {},
+      (l) => l.info(Object.assign(new AggregateError([], "m"), { name: "Many" })),
+      { err: expect.objectContaining({ type: "AggregateError", aggregateErrors: [] }) },
+      { err: expect.objectContaining({ type: "Many", errors: [] }) },
+    ],
     ["a Set keeps its items", {}, (l) => l.info({ s: new Set([1]) }, "m"), { s: {} }, { s: [1] }],
     [
       "a field cannot pass for the level",

@@ -256,6 +256,8 @@ describe("asStream", () => {
     ['{"severity":"ERROR","message":"m"}', "error", "m", {}],
     [String.raw`{"level":30,"msg":"\\u001b[31m"}`, "info", String.raw`\u001b[31m`, {}],
     ["audit: m", "notice", "audit: m", {}],
+    ["trace: 4bf92f35", "notice", "trace: 4bf92f35", {}],
+    ["fatal: no repository", "notice", "fatal: no repository", {}],
     ["Error: m", "notice", "Error: m", {}],
     ['info: m {"id":12345678901234567890}', "info", 'm {"id":12345678901234567890}', {}],
     ["\x1b[0mGET / \x1b[32m200\x1b[0m 1 ms\x1b[0m", "notice", "GET / 200 1 ms", {}],

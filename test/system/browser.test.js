@@ -114,3 +114,21 @@ test("leaving the page releases the startup cache, and logged text stays text", 
   const text = expect.stringMatching(/^early http:.*\.js%o\\u001b\n {4}next$/);
   expect(await lines(1)).toEqual([["error", "%c", text]]);
 });
+
+test("captureCrashes logs a page's failures, which the browser still reports", async () => {
+  const project = createProject({
+    "index.html": '<script type="module" src="main.js"></script>',
+    "main.js": `import { allowAttach, appender, captureCrashes, flushLogCache } from "patchlog";
+      window.logged = [];
+      appender("out", ({ level, msg, fields }) => void logged.push([level, msg, fields.err.message ?? fields.err])).connect("*");
+      captureCrashes(); allowAttach(); flushLogCache();
+      window.fail = () => { Promise.reject("timeout"); Promise.reject("timeout"); setTimeout(() => { throw new Error("boom"); }, 50); };`,
+  });
+  const { page, lines } = await open(await serveBuild(project.dir));
+  await page.evaluate("fail()");
+  expect(await lines(3)).toHaveLength(3);
+  expect((await page.evaluate("logged")).sort()).toEqual([
+    ["fatal", "uncaught error", "boom"],
+    ...Array(2).fill(["fatal", "unhandled rejection", "timeout"]),
+  ]);
+});

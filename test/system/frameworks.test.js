@@ -48,12 +48,14 @@ test("NestJS with logRequests: overlapping requests keep their ids", async () =>
 
 test("nestjs-pino works with asPino", async () => {
   const entries =
-    await runNest(`start([LoggerModule.forRoot({ pinoHttp: { logger: P.asPino(P.getLog("nest")) } })], PinoLogger,
+    await runNest(`start([LoggerModule.forRoot({ pinoHttp: { logger: P.asPino(P.getLog("nest")), customProps: () => ({ tenant: "acme" }) } })], PinoLogger,
     (logger, n) => { logger.assign({ n }); logger.info("inside"); }, (app) => app.useLogger(app.get(Logger)))`);
   expect(entries.filter(({ msg, req, n }) => msg === "inside" && req.url === `/orders/${n}`)).toHaveLength(
     20,
   );
-  expect(entries.filter(({ msg }) => msg === "request completed")).toHaveLength(20);
+  expect(entries.filter(({ msg, tenant }) => msg === "request completed" && tenant === "acme")).toHaveLength(
+    20,
+  );
   expect(entries.map(({ msg }) => msg)).toContain("Nest application successfully started");
 });
 

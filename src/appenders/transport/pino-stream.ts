@@ -53,7 +53,8 @@ export function linkToStream(stream: NodeStream, events: LinkEvents): Link {
       longestLine = Math.max(longestLine, text.length);
       return stream.write(text, (error) => (error || !parses ? done(error) : receipts.add(text, done)));
     },
-    backlog: () => stream.writableLength + parsedBytes(),
+    // If parsed lines wait, so may others further on.
+    backlog: () => (parsedBytes() > 0 ? Infinity : stream.writableLength),
     flush: () => true,
     close() {
       if (stream.destroyed) return !stream.errored;

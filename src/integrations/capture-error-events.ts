@@ -26,7 +26,8 @@ export function captureErrorEventsIn(hub: Hub, name = "process"): () => void {
   const listeners = Object.entries({
     error(event: ErrorEventLike | undefined) {
       // Next.js gives the error in the place of an event, and a script from another origin only a message.
-      const err = isError(event) ? event : (event?.error ?? event?.message ?? event);
+      const carried = event?.error ?? event?.message ?? event;
+      const err = isError(event) ? event : carried;
       if (!isLoggedByHost(err)) crashes.uncaught(err);
     },
     unhandledrejection({ reason, promise }: ErrorEventLike) {

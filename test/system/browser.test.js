@@ -117,7 +117,7 @@ test("leaving the page releases the startup cache, and logged text stays text", 
 
 test("captureCrashes logs a page's failures, which the browser still reports", async () => {
   const project = createProject({
-    "index.html": '<script type="module" src="main.js"></script>',
+    "index.html": '<link rel="icon" href="data:,"><script type="module" src="main.js"></script>',
     "main.js": `import { allowAttach, appender, captureCrashes, flushLogCache } from "patchlog";
       window.logged = [];
       appender("out", ({ level, msg, fields }) => void logged.push([level, msg, fields.err.message ?? fields.err])).connect("*");

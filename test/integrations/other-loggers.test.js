@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
+import { join } from "node:path";
 import Hapi from "@hapi/hapi";
 import bunyan from "bunyan";
 import createDebug from "debug";
@@ -17,7 +18,7 @@ import { hubOf } from "../../src/log/adapting.ts";
 import { programWith } from "../support/files.js";
 import { bareManager, collector, wiredManager } from "../support/manager.js";
 import { serve } from "../support/network.js";
-import { linesOf, parseLines, run } from "../support/project.js";
+import { createProject, linesOf, parseLines, ROOT, run } from "../support/project.js";
 
 describe("asPino", () => {
   test.each([
@@ -365,6 +366,17 @@ describe("captureDebug with older versions", () => {
 
   test("reaches the later debuggers of version 2, and says what would reach the others", () => {
     expect(capturing(debug2)).toEqual([[BOTH[1]], [expect.stringMatching(/version 2 of "debug".*DEBUG=\*/)]]);
+  });
+
+  test("reaches Express 4 if it is called before that is loaded", async () => {
+    const project = createProject();
+    project.link("express", join(ROOT, "node_modules/express4"));
+    const { stdout } =
+      await project.run(`import { createRequire } from "node:module"; import * as P from "patchlog";
+      ${programWith('toConsole({ format: "{log} {msg}" })')} const require = createRequire(import.meta.url);
+      P.captureDebug(createRequire(require.resolve("express"))("debug")); const app = require("express")();
+      P.override("express:application=debug"); app.set("a", 1);`);
+    expect(linesOf(stdout).at(-1)).toBe('express:application set "a" to 1');
   });
 
   test("reaches all of version 2 with DEBUG=*", () => {

@@ -22,7 +22,7 @@ export function table(rows: readonly (readonly string[])[]): string {
 
 /** What holds, in words. */
 export function verdictOf({ kind, value, level }: Reason): string {
-  if (kind === "level" || kind === "override") return String(value);
+  if (kind === "level") return String(value);
   if (kind === "field") return value === undefined ? "not set" : describe(value);
   if (!value) return "no";
   if (OFF.includes(level as string)) return "yes, but off";
@@ -36,7 +36,7 @@ export const narrowingOf = (where: readonly string[] = [], appender?: string): s
 
 /** The deciding rule in words. */
 export function ruleOf({ kind, value, pattern, connectionLevel, where, appender }: Reason): string {
-  if (kind === "override") return `${pattern}${narrowingOf(where, appender)}`;
+  if (where) return `${pattern}${narrowingOf(where, appender)}`;
   if (kind === "fallback")
     return value ? "no appender rule has ever matched" : "an appender rule has matched";
   const isPart = kind === "appender" || kind === "modifier" || kind === "filter";
@@ -56,8 +56,7 @@ function render(log: string, reasons: readonly Reason[]): string {
     (kind !== "site" && kind !== "fallback" && kind !== "field") || Boolean(value) || pattern !== undefined;
   const rows = reasons.filter(worthShowing).map((reason) => {
     const subject = reason.name === reason.kind ? reason.kind : `${reason.kind} ${reason.name}`;
-    const source =
-      reason.source && reason.source !== "code" && reason.kind !== "override" ? ` (${reason.source})` : "";
+    const source = reason.source && reason.source !== "code" && !reason.where ? ` (${reason.source})` : "";
     return [`  ${subject}`, verdictOf(reason), ruleOf(reason) + source];
   });
   return `log ${escapeControls(log)}\n${table(rows)}`;
@@ -78,7 +77,14 @@ function overrideReasons(wiring: Wiring, log: string): Reason[] {
       });
       if (where.length === 0 && appender === undefined)
         return [reason("level", level), reason("enabled", enabled)];
-      return [{ ...reason("override", level ?? "off"), where: where.map(({ text }) => text), appender }];
+      return [
+        {
+          ...reason("level", level ?? "off"),
+          name: "override",
+          where: where.map(({ text }) => text),
+          appender,
+        },
+      ];
     }),
   );
 }
@@ -87,7 +93,7 @@ export function explain(wiring: Wiring, around: Surroundings, log: string): Expl
   const resolved = resolveRoute(wiring, around, log);
   const overridden = overrideReasons(wiring, log).filter(({ value }) => value !== undefined);
   const reasonFor = (kind: Reason["kind"], name: string, topic: Topic, otherwise: unknown): Reason => {
-    const override = overridden.findLast((reason) => reason.kind === kind);
+    const override = overridden.findLast((reason) => reason.kind === kind && !reason.where);
     const [rule, rank] = findRule(wiring, topic, log) ?? [];
     if (override || !rule || rank === undefined) return override ?? { kind, name, value: otherwise };
     const reason = { kind, name, value: rule.value, pattern: rule.pattern.source, source: SOURCES[rank] };
@@ -110,7 +116,7 @@ export function explain(wiring: Wiring, around: Surroundings, log: string): Expl
   const reasons = [
     level,
     enabled,
-    ...overridden.filter(({ kind }) => kind === "override"),
+    ...overridden.filter(({ where }) => where),
     reasonFor("site", "site", "site", resolved.site),
     ...fieldKeys(wiring).map((key) => reasonFor("field", key, `field:${key}`, undefined)),
     ...(["filter", "modifier", "appender"] as const).flatMap((kind) =>

@@ -4,7 +4,7 @@ import { ruleOf, table, verdictOf } from "./explain.js";
 import type { Explanation, Reason } from "./types.js";
 
 const ruleWithSource = (reason: Reason): string =>
-  `${reason.source === "override" && reason.kind !== "override" ? "override: " : ""}${ruleOf(reason)}`;
+  `${reason.source === "override" && !reason.where ? "override: " : ""}${ruleOf(reason)}`;
 
 const cellOf = (reason: Reason): string =>
   reason.pattern === undefined && !reason.value ? "-" : `${verdictOf(reason)} (${ruleWithSource(reason)})`;
@@ -23,7 +23,7 @@ export function overview(
       : `off (${ruleWithSource(of("enabled")[0] as Reason)})`;
     return [
       logs[index] as string,
-      [level, ...of("override").map(cellOf)].join(", "),
+      [level, ...of("level").slice(1).map(cellOf)].join(", "),
       ...of("appender").map(cellOf),
       [...filters, ...modifiers].join(", ") || "-",
       of("fallback")[0]?.value ? verdictOf(of("fallback")[0] as Reason) : "-",

@@ -12,6 +12,8 @@ import { findPart, type PartOf, putPart, requirePart, type Wiring, withArticle }
 
 export function checkOutput(what: string, output: unknown): void {
   expect(isOutput(output), what, "a function, or an object with a write method such as toConsole()", output);
+  if ("_writableState" in output && "log" in output)
+    fail(`${what} is a winston transport. Wrap it: toTransport(transport).`);
   if ("writableEnded" in output) fail(`${what} is a stream, which takes text. Wrap it: toStream(stream).`);
 }
 

@@ -109,17 +109,8 @@ export interface AppenderStats {
 
 /** Why a setting or a connection is as it is. */
 export interface Reason {
-  readonly kind:
-    | "level"
-    | "enabled"
-    | "site"
-    | "field"
-    | "appender"
-    | "modifier"
-    | "filter"
-    | "fallback"
-    | "override";
-  /** The registered name or the field's key; for the other kinds, the kind again. */
+  readonly kind: "level" | "enabled" | "site" | "field" | "appender" | "modifier" | "filter" | "fallback";
+  /** The registered name or the field's key; for the other kinds, the kind again. A narrow override is a further `level`, named `override`. */
   readonly name: string;
   /** What holds for the log: for a registered name, whether it is connected. */
   readonly value: unknown;

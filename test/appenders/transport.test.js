@@ -368,6 +368,7 @@ test("a transport is ended with its last appender, also in a configuration, and 
 });
 
 test.each([
+  [() => bareManager().appender("a", new winston.transports.Console()), /Wrap it: toTransport/],
   [() => toStream(new winston.transports.Console()), /winston transport.*toTransport/],
   [() => toStream(new winston.transports.Console(), { format: "json" }), /toTransport/],
   [() => toStream(pretty({ destination: new Writable() })), /pino transport.*toTransport/],

@@ -17,6 +17,7 @@ export function toBatch(send: (entries: Entry[]) => unknown, options?: BatchOpti
   let limitMs = FIRST_LIMIT_MS;
   return batchOutput("toBatch()", checkOptions("toBatch()", options, ["entries", "ms"]), {
     maxBytes: Infinity,
+    isUsers: true,
     prepare(entry) {
       const meter = { bytes: 0 };
       return [copyEntry(entry, { meter }), meter.bytes];

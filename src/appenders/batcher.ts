@@ -2,18 +2,24 @@
 
 import { checkInteger, checkMs } from "../checks/options.js";
 import type { Entry } from "../contract/entry.js";
-import type { BuiltInOutput, Ledger, OutputObject, Traits } from "../contract/parts.js";
+import type { BuiltInOutput, OutputObject, Traits } from "../contract/parts.js";
 import { TRAITS } from "../contract/parts.js";
 import { idleTimer } from "../process/exit.js";
 import { IdleFlush } from "../process/idle.js";
 import type { Outcome } from "../process/outcome.js";
+import { NO_LEDGER } from "./losses.js";
 import { type Destination, Queue } from "./queue.js";
+import { generationNow, isContextLost, whileSending } from "./sending.js";
 
 const [FIRST_RETRY_MS, LAST_RETRY_MS] = [100, 10_000];
 /** A destination's wish to be left alone is granted for this long. A day would stop the output for a day. */
 const LONGEST_ASKED_MS = 60_000;
 /** A batch that has failed for this long is given up once the queue behind it is full. It may be the batch's fault. */
 const PATIENCE_MS = 60_000;
+/** How often one batch is halved in search of bad entries, for two more requests each. One among 1,000 takes ten. */
+const MAX_HALVINGS = 32;
+/** The application's entries are of generation 0, and those that sending them caused of 1. No later one is sent. */
+const LAST_GENERATION = 1;
 
 /** When a batch is sent. */
 export interface BatchOptions {
@@ -27,30 +33,46 @@ export interface BatchOptions {
 export type Setback =
   | { readonly kind: "retry"; readonly error: unknown; readonly afterMs?: number | undefined }
   | { readonly kind: "refused"; readonly error: unknown; readonly count: number }
-  | { readonly kind: "too-large"; readonly error: unknown };
+  /** Nothing was stored, and a part of the batch may fare better. */
+  | { readonly kind: "too-large" | "bad-entries"; readonly error: unknown };
 
 export interface BatchDestination<T> extends Pick<Destination<T>, "prepare"> {
   /** A rejection calls for a retry. `signal` is aborted when the batch is given up. */
   deliver(items: T[], signal: AbortSignal): Promise<Setback | undefined>;
-  /** A batch also goes when it has about this many bytes. */
+  /** The sizes in a batch of several entries add up to no more. */
   readonly maxBytes: number;
+  /** Whether `deliver` runs the application's own code, whose entries are worth sending. */
+  readonly isUsers?: boolean;
+  /** Reported with the first entry. */
+  readonly problem?: string | undefined;
   readonly traits?: Traits | undefined;
 }
 
-interface Member<T> {
+interface Prepared<T> {
   readonly item: T;
+  readonly size: number;
+  readonly generation: number;
+}
+
+interface Member<T> extends Prepared<T> {
   readonly done: (error?: unknown) => void;
 }
 
 class Batcher<T> {
   readonly #destination: BatchDestination<T>;
   readonly #limits: { entries: number; ms: number };
-  readonly #queue: Queue<[T, number]>;
+  readonly #queue: Queue<Prepared<T>>;
   #gathered: Member<T>[] = [];
   #bytes = 0;
   #timer: ReturnType<typeof setTimeout> | undefined;
   /** Set while a batch is under way. */
   #current: AbortController | undefined;
+  /** The generation of what that batch causes. */
+  #caused = 0;
+  #halvings = 0;
+  /** Whether what is gathered should have gone while that batch was under way. */
+  #isDue = false;
+  #problem: string | undefined;
   #flushes = 0;
   /** Ends a wait before a retry early. */
   #hurry: (() => void) | undefined;
@@ -63,16 +85,27 @@ class Batcher<T> {
   constructor(destination: BatchDestination<T>, limits: { entries: number; ms: number }) {
     this.#destination = destination;
     this.#limits = limits;
+    this.#problem = destination.problem;
     this.#queue = new Queue({
-      prepare(entry) {
-        const prepared = destination.prepare(entry);
-        return [prepared, prepared[1]];
+      prepare: (entry) => {
+        const [item, size] = destination.prepare(entry);
+        // Without a context, any entry that comes during a delivery may be caused by it.
+        const generation = isContextLost && this.#current ? this.#caused : generationNow();
+        return [{ item, size, generation }, size];
       },
-      send: ([item, size], done) => this.#gather({ item, done }, size),
+      send: ({ item, size, generation }, done) => this.#gather({ item, size, generation, done }),
     });
   }
 
-  write(entry: Entry, ledger: Ledger | undefined): void {
+  write(entry: Entry, ledger = NO_LEDGER): void {
+    if (generationNow() > LAST_GENERATION) {
+      // Only counted. A note or a report of it would be one more thing to send.
+      ledger.drop();
+      return;
+    }
+    const problem = this.#problem;
+    this.#problem = undefined;
+    if (problem) ledger.fail(new Error(problem));
     this.#queue.add(entry, ledger);
     this.#idleFlush.request();
   }
@@ -95,26 +128,37 @@ class Batcher<T> {
     this.#queue.abandon(new Error(`${reason} before the destination had taken everything`));
   }
 
-  #gather(member: Member<T>, size: number): boolean {
+  #gather(member: Member<T>): boolean {
+    // One that does not fit begins the next batch.
+    if (this.#bytes + member.size > this.#destination.maxBytes) this.#start();
     this.#gathered.push(member);
-    this.#bytes += size;
-    if (this.#gathered.length >= this.#limits.entries || this.#bytes >= this.#destination.maxBytes)
-      this.#start();
-    else this.#timer ??= idleTimer(() => this.#start(), this.#limits.ms);
+    this.#bytes += member.size;
+    if (this.#isFull) this.#start();
+    // One that is only suspected of coming from a delivery waits for company, so that no chain goes on by itself.
+    else if (member.generation <= LAST_GENERATION)
+      this.#timer ??= idleTimer(() => this.#start(), this.#limits.ms);
     return !this.#current;
+  }
+
+  get #isFull(): boolean {
+    return this.#gathered.length >= this.#limits.entries || this.#bytes >= this.#destination.maxBytes;
   }
 
   #takeGathered(): Member<T>[] {
     const members = this.#gathered;
     clearTimeout(this.#timer);
-    [this.#gathered, this.#bytes, this.#timer] = [[], 0, undefined];
+    [this.#gathered, this.#bytes, this.#timer, this.#isDue] = [[], 0, undefined, false];
     return members;
   }
 
   async #start(): Promise<void> {
-    if (this.#current || this.#gathered.length === 0) return;
+    if (this.#gathered.length === 0) return;
+    this.#isDue = true;
+    if (this.#current) return;
     const [members, current] = [this.#takeGathered(), new AbortController()];
     this.#current = current;
+    this.#caused = 1 + members.reduce((least, { generation }) => Math.min(least, generation), Infinity);
+    this.#halvings = 0;
     this.#queue.pause();
     // Not inside the log call, and after those who wait for the batch before have heard of it.
     await undefined;
@@ -122,19 +166,20 @@ class Batcher<T> {
     await undefined;
     if (current.signal.aborted) return;
     this.#current = undefined;
+    if (this.#isFull) return this.#start();
     this.#queue.resume();
-    if (this.#flushes > 0) this.#start();
+    if (this.#flushes > 0 || this.#isDue) this.#start();
   }
 
   async #deliver(members: Member<T>[], signal: AbortSignal): Promise<void> {
     const began = performance.now();
     for (let wait = FIRST_RETRY_MS; !signal.aborted; wait = Math.min(wait * 2, LAST_RETRY_MS)) {
       const items = members.map(({ item }) => item);
-      const setback = await this.#destination
-        .deliver(items, signal)
-        .catch((error): Setback => ({ kind: "retry", error }));
+      const setback = await whileSending(this.#destination.isUsers ? this.#caused : Infinity, () =>
+        this.#destination.deliver(items, signal),
+      ).catch((error): Setback => ({ kind: "retry", error }));
       if (signal.aborted) return;
-      if (setback?.kind === "too-large" && members.length > 1) {
+      if (members.length > 1 && this.#isHalvedAfter(setback)) {
         await this.#deliver(members.slice(0, members.length >> 1), signal);
         return this.#deliver(members.slice(members.length >> 1), signal);
       }
@@ -149,6 +194,10 @@ class Batcher<T> {
         done(index >= members.length - lost ? (setback?.error ?? new Error("refused")) : undefined);
       return;
     }
+  }
+
+  #isHalvedAfter(setback: Setback | undefined): boolean {
+    return setback?.kind === "bad-entries" ? this.#halvings++ < MAX_HALVINGS : setback?.kind === "too-large";
   }
 
   /** Waits `ms`, which a flush cuts short, and in any case `leastMs`. True if it was cut short. */

@@ -4,8 +4,7 @@ import type { Entry } from "../contract/entry.js";
 import type { Ledger } from "../contract/parts.js";
 import type { Outcome } from "../process/outcome.js";
 import { UnderWay } from "../process/under-way.js";
-import { messageOf } from "../values/thrown.js";
-import { Losses, NO_LEDGER } from "./losses.js";
+import { gistOf, Losses, NO_LEDGER } from "./losses.js";
 
 const MAX_BYTES = 16 << 20;
 /** About what a queued entry takes besides its text. */
@@ -97,7 +96,7 @@ export class Queue<T = string> {
   /** Reports a failure that has cost no entry so far: once, while its cause stays the same. */
   report(error: unknown): void {
     const known = this.reported;
-    this.reported = messageOf(error);
+    this.reported = gistOf(error);
     if (known !== this.reported) this.#ledger.fail(error);
   }
 

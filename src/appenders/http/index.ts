@@ -5,9 +5,12 @@ import type { OutputObject } from "../../contract/parts.js";
 import type { Format } from "../../formats/options.js";
 import { isRecord } from "../../values/kinds.js";
 import { attempt, messageOf } from "../../values/thrown.js";
-import { type BatchOptions, batchOutput } from "../batcher.js";
+import { type BatchOptions, batchOutput, type Setback } from "../batcher.js";
 import { inTime } from "../in-time.js";
+import { Quoting } from "../losses.js";
 import { type BatchBody, ndjson, otlp } from "./bodies.js";
+import { credentialsOf, reasonIn } from "./reason.js";
+import { blamesEntries, mayHaveKeptSome } from "./refusals.js";
 
 /** The options of `toHttp`. */
 export interface HttpOptions extends BatchOptions {
@@ -17,14 +20,13 @@ export interface HttpOptions extends BatchOptions {
   body?: "ndjson" | "otlp" | undefined;
   /** For `ndjson`. `"json"` by default. */
   format?: Format | undefined;
-  /** For `otlp`: the attributes of the resource, such as `"service.name"`. */
+  /** For `otlp`: the attributes of the resource, such as `"service.name"`. They win over OpenTelemetry's variables. */
   resource?: Readonly<Record<string, unknown>> | undefined;
   headers?: Readonly<Record<string, string>> | undefined;
   gzip?: boolean | undefined;
 }
 
 const TIMEOUT_MS = 10_000;
-const MAX_BATCH_BYTES = 1 << 20;
 const MAX_ANSWER_BYTES = 64 * 1024;
 
 interface Target {
@@ -102,26 +104,36 @@ async function post(
 
 function httpOutput<T>(options: Partial<HttpOptions>, body: BatchBody<T>): OutputObject {
   const target = checkTarget(options, body.type);
-  const { origin } = target.url;
+  const credentials = credentialsOf(target.url, target.headers);
+
+  const setbackOf = (response: Response, answer: string, count: number): Setback | undefined => {
+    const { ok, status } = response;
+    const saying = (what: string): Error =>
+      new Quoting(`${target.url.origin} ${what}`, reasonIn(answer, credentials));
+    if (ok) {
+      const rejected = body.rejected?.(answer) ?? 0;
+      return rejected > 0
+        ? { kind: "refused", count: rejected, error: saying("rejected entries") }
+        : undefined;
+    }
+    const answered = `answered ${status}${status < 400 ? ", and redirects are not followed" : ""}`;
+    if (blamesEntries(status, answer)) {
+      return count > 1 && mayHaveKeptSome(answer)
+        ? { kind: "refused", count, error: saying(`${answered}, and may have kept the valid entries`) }
+        : { kind: "bad-entries", error: saying(answered) };
+    }
+    const error = saying(answered);
+    if (body.isRetried(status)) return { kind: "retry", error, afterMs: retryAfterMs(response) };
+    return status === 413 ? { kind: "too-large", error } : { kind: "refused", error, count };
+  };
+
   return batchOutput("toHttp()", options, {
-    maxBytes: MAX_BATCH_BYTES,
+    maxBytes: body.maxBytes,
     traits: body.traits,
+    problem: body.problem,
     prepare: body.prepare,
-    async deliver(items: T[], signal) {
-      const [response, answer] = await post(target, body.join(items), signal);
-      const { ok, status } = response;
-      if (ok) {
-        const [count = 0, reason] = body.rejected?.(answer) ?? [];
-        return count > 0
-          ? { kind: "refused", count, error: new Error(`${origin} rejected entries: ${reason}`) }
-          : undefined;
-      }
-      const error = new Error(
-        `${origin} answered ${status}${status < 400 ? ", and redirects are not followed" : ""}`,
-      );
-      if (body.isRetried(status)) return { kind: "retry", error, afterMs: retryAfterMs(response) };
-      return status === 413 ? { kind: "too-large", error } : { kind: "refused", error, count: items.length };
-    },
+    deliver: async (items: T[], signal) =>
+      setbackOf(...(await post(target, body.join(items), signal)), items.length),
   });
 }
 

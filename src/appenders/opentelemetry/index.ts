@@ -5,6 +5,8 @@ import { memoize } from "../../formats/memo.js";
 import { UnderWay } from "../../process/under-way.js";
 import { activeContext } from "../../values/span.js";
 import { Queue } from "../queue.js";
+import { wellFormed } from "../well-formed.js";
+import { createRecordClock } from "./clock.js";
 import { recordOf } from "./record.js";
 
 /** The part of an OpenTelemetry `LoggerProvider` that patchlog uses. */
@@ -33,7 +35,8 @@ export function toOpenTelemetry(provider: LoggerProviderLike): OutputObject {
 }
 
 function createOutput(provider: LoggerProviderLike): OutputObject {
-  const loggerFor = memoize((log) => provider.getLogger(log));
+  const loggerFor = memoize((log) => provider.getLogger(wellFormed(log)));
+  const clock = createRecordClock();
   /** Since the latest flush began. */
   let handedOver = 0;
   const flushes = new UnderWay();
@@ -68,7 +71,10 @@ function createOutput(provider: LoggerProviderLike): OutputObject {
     prepare(entry) {
       const [record, size] = recordOf(entry);
       // By the time that it is handed over, another span may be active.
-      return [{ log: entry.log, record: { ...record, context: activeContext() } }, size];
+      return [
+        { log: entry.log, record: { ...record, timestamp: clock(entry.time), context: activeContext() } },
+        size,
+      ];
     },
     send({ log, record }, done) {
       loggerFor(log).emit(record);

@@ -3,13 +3,12 @@ import type { Entry, Fields } from "../../contract/entry.js";
 import { stringsOf } from "../../formats/encoder.js";
 import { writeProperties } from "../../formats/json/value.js";
 import { errorIn } from "../../values/errors.js";
-import { freeKey, read } from "../../values/fields.js";
+import { freeKey, put, read } from "../../values/fields.js";
 import { isObject, isRecord } from "../../values/kinds.js";
 import { cut, MAX_ENTRY_BYTES } from "../../values/limits.js";
+import { wellFormed, wellFormedJson } from "../well-formed.js";
 
 export interface LogRecord {
-  /** Seconds and nanoseconds. */
-  readonly timestamp: [number, number];
   readonly severityNumber: number;
   readonly severityText: string;
   readonly body: string;
@@ -26,6 +25,32 @@ function renameRefused(_: string, value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [rename(key), item]));
 }
 
+/**
+ * Protobuf's parsers take 100 nested messages, and serde_json 128 levels. In OTLP each level of a value takes three of
+ * the first and four of the second, and the request around it six and ten.
+ */
+const MAX_LEVELS = 29;
+
+/** Turns what lies too deep in plain data into JSON text. */
+function flattenDepths(holder: Fields, levels: number): Fields {
+  for (const key of Object.keys(holder)) {
+    const value = holder[key];
+    if (!isObject(value)) continue;
+    if (levels > 0) flattenDepths(value as Fields, levels - 1);
+    else put(holder, key, JSON.stringify(value));
+  }
+  return holder;
+}
+
+/** An object in JSON as attributes that every receiver takes. */
+export function attributesIn(json: string): Fields {
+  const text = wellFormedJson(json);
+  return flattenDepths(
+    REFUSED_KEY.test(text) ? JSON.parse(text, renameRefused) : JSON.parse(text),
+    MAX_LEVELS,
+  );
+}
+
 const fieldsAsJson = /* @__PURE__ */ stringsOf((entry, out) => writeProperties(out, entry.fields));
 
 /** Each ten of ours is one of OpenTelemetry's ranges of four: `trace` is 1, `info` 9, `notice` 10 and `fatal` 21. */
@@ -36,7 +61,7 @@ function severityNumber(severity: number): number {
 
 /** The fields as plain data, with the first error and the site under the names of the semantic conventions. */
 function attributesOf({ fields, site, thread }: Entry, json: string): Fields {
-  const attributes: Fields = REFUSED_KEY.test(json) ? JSON.parse(json, renameRefused) : JSON.parse(json);
+  const attributes = attributesIn(json);
   // These go first, as the SDK drops attributes past its limit.
   const standard: Fields = {};
   const set = (name: string, value: unknown): void => {
@@ -65,15 +90,13 @@ function attributesOf({ fields, site, thread }: Entry, json: string): Fields {
   return { ...standard, ...attributes };
 }
 
-/** The record, and about how many bytes it takes. */
+/** The record without its time, and about how many bytes it takes. */
 export function recordOf(entry: Entry): [record: LogRecord, size: number] {
-  const seconds = Math.floor(entry.time / 1000);
   const json = fieldsAsJson(entry);
   const record: LogRecord = {
-    timestamp: [seconds, Math.round((entry.time - seconds * 1000) * 1e6)],
     severityNumber: severityNumber(entry.severity),
     severityText: entry.level,
-    body: cut(entry.msg, MAX_ENTRY_BYTES),
+    body: wellFormed(cut(entry.msg, MAX_ENTRY_BYTES)),
     attributes: attributesOf(entry, json),
   };
   return [record, record.body.length + json.length];

@@ -1,5 +1,11 @@
 import { defineConfig } from "tsup";
-import { droppableConstants, lazyParsers, portableDependencies, writeNotices } from "./scripts/bundling.js";
+import {
+  droppableConstants,
+  lazyParsers,
+  outerEcsOnly,
+  portableDependencies,
+  writeNotices,
+} from "./scripts/bundling.js";
 
 const shared = {
   format: ["esm", "cjs"],
@@ -25,6 +31,7 @@ const shared = {
 const FOR_NODE = { index: "src/index.ts", plugin: "src/plugin/index.ts" };
 /** These meet in one bundle, which should hold what they have in common once. */
 const PORTABLE = { browser: "src/browser.ts", log: "src/log/index.ts", http: "src/http/index.ts" };
+const portable = { ...shared, entry: PORTABLE, esbuildPlugins: [...shared.esbuildPlugins, outerEcsOnly] };
 
 export default defineConfig([
   {
@@ -36,9 +43,9 @@ export default defineConfig([
     shims: true,
     onSuccess: writeNotices,
   },
-  { ...shared, entry: PORTABLE, format: "esm", splitting: true },
+  { ...portable, format: "esm", splitting: true },
   // esbuild cannot split CommonJS.
-  { ...shared, entry: PORTABLE, format: "cjs", shims: true },
+  { ...portable, format: "cjs", shims: true },
   { ...shared, entry: { cli: "src/cli/main.ts" }, format: "esm" },
   {
     ...shared,

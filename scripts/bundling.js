@@ -58,6 +58,16 @@ export const droppableConstants = {
   },
 };
 
+/** An esbuild plugin that leaves out the finer points of ECS, which would take over 1 KB of every browser's bundle. */
+export const outerEcsOnly = {
+  name: "outer-ecs-only",
+  setup(build) {
+    build.onLoad({ filter: /ecs-details\.ts$/ }, () => ({
+      contents: "export const INNER_OBJECTS = {}, ADDRESS = /./, standsForObject = () => false;",
+    }));
+  },
+};
+
 function collect(name, from, notices) {
   const manifest = createRequire(from).resolve(`${name}/package.json`);
   const { version, dependencies = {} } = JSON.parse(readFileSync(manifest, "utf8"));

@@ -34,7 +34,7 @@ function choose(surface: Surface): string {
   if (surface.isTerminal()) return "pretty";
   const env = globalThis.process?.env ?? {};
   if (env.AWS_LAMBDA_FUNCTION_NAME) return "lambda";
-  if (env.K_SERVICE) return "gcp";
+  if (env.K_SERVICE || env.CLOUD_RUN_JOB || env.CLOUD_RUN_WORKER_POOL) return "gcp";
   return surface.isJournal() ? "journald" : "json";
 }
 

@@ -163,7 +163,10 @@ describe("logged text stays text", () => {
       const nested = (key) => key.split(".").reduceRight((value, step) => ({ [step]: value }), "forged");
       for (const key of own) {
         for (const fields of [{ [key]: "forged" }, nested(key)]) {
-          const text = createFormatter(format)(entryOf(fields));
+          // Applications may use these keys themselves, in a line that has no request to move there.
+          const isShared = /bytes|agent|client/.test(key) && !fields.http;
+          if (fields.http && /bytes|agent/.test(key)) Object.assign(fields.http, http);
+          const text = createFormatter(format)(entryOf(isShared ? { ...fields, http } : fields));
           expect(
             [text.includes("forged"), Object.fromEntries(flat(JSON.parse(text)))[key] === "forged"],
             text,
@@ -265,9 +268,21 @@ test("an unquoted template in YAML still gets its hint", async () => {
 
 test("auto goes by the environment, and by the stream that the journal reads", async () => {
   const program = `${programWith('toConsole({ format: "auto" })')} log.warn("m");`;
-  const envs = [{}, { K_SERVICE: "s" }, { AWS_LAMBDA_FUNCTION_NAME: "f" }, { JOURNAL_STREAM: "1:2" }];
+  const envs = [
+    {},
+    { K_SERVICE: "s" },
+    { CLOUD_RUN_JOB: "j" },
+    { AWS_LAMBDA_FUNCTION_NAME: "f" },
+    { JOURNAL_STREAM: "1:2" },
+  ];
   const lines = await Promise.all(envs.map(async (env) => JSON.parse((await run(program, { env })).stdout)));
-  expect(lines.map(({ level, severity }) => level ?? severity)).toEqual(["warn", "WARNING", "WARN", "warn"]);
+  expect(lines.map(({ level, severity }) => level ?? severity)).toEqual([
+    "warn",
+    "WARNING",
+    "WARNING",
+    "WARN",
+    "warn",
+  ]);
 
   const project = createProject();
   const fd = openSync(project.path("journal"), "w");

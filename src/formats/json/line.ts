@@ -17,7 +17,7 @@ import type { Key } from "./keys.js";
 import { createKey } from "./keys.js";
 import { writeMessage } from "./messages.js";
 import { ownKeysOf } from "./own-keys.js";
-import type { Shape } from "./shape.js";
+import type { Move, Shape } from "./shape.js";
 import { ISO_TIME, MESSAGE } from "./shape.js";
 import { writeMembers } from "./value.js";
 
@@ -99,6 +99,8 @@ export function compileShape(shape: Shape): Encode {
     writeMembers(out, layers[index] as object, head.owners[index], own, layers);
   };
 
+  const movesTo = (key: string): string | undefined => (shape.moves?.[key] as Move | undefined)?.key;
+
   const writeInherited = (out: Bytes, head: Head, layers: Layers, fields: Fields): void => {
     const { censor, length: start } = out;
     const isKnown = head.inherited?.fields === fields && head.inherited.censor === censor;
@@ -110,7 +112,10 @@ export function compileShape(shape: Shape): Encode {
     if (isKnown || out.isFull) return;
     // The name that a clashing key gets depends on the other layers, and so may the secrecy of a `value`.
     const isFixed = Object.entries(fields).every(
-      ([key, value]) => Object(value) !== value && !own(key) && !isValueKey(key),
+      ([key, value]) =>
+        Object(value) !== value &&
+        (!own(key) || (typeof value === "string" && movesTo(key))) &&
+        !isValueKey(key),
     );
     head.inherited = { fields, censor, piece: isFixed ? out.pieceFrom(start) : undefined };
   };

@@ -12,6 +12,7 @@ import { isPlainData } from "../../values/unwrap.js";
 import { type Bytes, toPiece } from "../bytes/bytes.js";
 import { quote } from "../bytes/strings.js";
 import { memoize } from "../memo.js";
+import { standsForObject } from "./ecs-details.js";
 import type { Key, OwnKeys } from "./keys.js";
 import { keyFor } from "./keys.js";
 import type { Move, Moves, Shape } from "./shape.js";
@@ -31,7 +32,7 @@ const asData = (value: unknown): unknown =>
 function scalarMover({ key, write }: Move): Mover {
   const piece = toPiece(`,${quote(key)}:`);
   return (out, value) => {
-    if (typeof value !== "string" && typeof value !== "number") return value;
+    if (!isScalar(value)) return value;
     const moved = write ? write(value) : value;
     if (moved === undefined) return value;
     out.piece(piece);
@@ -68,37 +69,63 @@ function partsMover(field: string, { parts, under }: Moves): Mover {
   };
 }
 
-const keysOf = (move: Move | Moves): string[] =>
-  "key" in move ? [move.key] : move.under ? [move.under] : Object.values(move.parts).map(({ key }) => key);
+/** Whether a value is in the way, in the line of these fields. */
+type Test = (value: unknown, layers: Layers) => boolean;
+
+/** A key of the shape, and whether a line has it. */
+type Claim = [key: string, holds: Test];
+
+const isScalar = (value: unknown): value is string | number =>
+  typeof value === "string" || typeof value === "number";
+
+function claimsOf([field, move]: [string, Move | Moves]): Claim[] {
+  const claim = ({ key, shared }: Move, part?: string): Claim => [
+    key,
+    (_, layers) =>
+      !shared ||
+      layers.some((layer) => isScalar(asData(part ? (layer[field] as Fields)?.[part] : layer[field]))),
+  ];
+  if ("key" in move) return [claim(move)];
+  return move.under
+    ? [claim({ key: move.under })]
+    : Object.entries(move.parts).map(([part, inner]) => claim(inner, part));
+}
 
 /**
- * Makes the test of whether a value under `key` gets in the way of the keys that are `taken`. With dotted keys,
- * `log: { level }` passes for `log.level`, and `log: "text"` leaves no place for it, but `log: { other }` is fine.
+ * Makes the test of whether a value under `key` gets in the way of the shape. With dotted keys, `log: { level }`
+ * passes for `log.level`, and `log: "text"` leaves no place for it, but `log: { other }` is fine.
  */
-function clashTest(
-  key: string,
-  taken: readonly string[],
-  dotted: boolean,
-): ((value: unknown) => boolean) | undefined {
-  if (taken.includes(key)) return () => true;
-  const below = dotted ? taken.filter((other) => other.startsWith(`${key}.`)) : [];
-  if (below.length === 0) return undefined;
-  const inner = memoize((part) => clashTest(`${key}.${part}`, below, true) ?? false);
-  return (value) => {
-    if (!isFields(value)) return true;
+function clashTest(key: string, claims: readonly Claim[], shape: Shape): Test | false {
+  const same = claims.find(([other]) => other === key);
+  if (same) return same[1];
+  const below = claims.filter(([other]) => shape.dotted && other.startsWith(`${key}.`));
+  const needsObject = shape.needsObject?.(key);
+  if (below.length === 0 && !needsObject) return false;
+  const inner = memoize((part) => clashTest(`${key}.${part}`, below, shape));
+  const test: Test = (value, layers) => {
+    if (!isFields(value))
+      return (
+        below.some(([, holds]) => holds(value, layers)) ||
+        (!!needsObject && !standsForObject(value, (item) => isFields(item) && !test(item, layers)))
+      );
     for (const part in value) {
-      const test = inner(part);
-      if (test !== false && test(asData(value[part]))) return true;
+      const clashes = inner(part);
+      if (clashes !== false && clashes(asData(value[part]), layers)) return true;
     }
     return false;
   };
+  return test;
 }
 
-export function ownKeysOf({ keys, moves = {}, dotted = false }: Shape): OwnKeys {
-  const taken = [...keys, ...Object.values(moves).flatMap(keysOf)];
+export function ownKeysOf(shape: Shape): OwnKeys {
+  const { keys, moves = {} } = shape;
+  const claims = [...keys.map((key): [string, Move] => [key, { key }]), ...Object.entries(moves)].flatMap(
+    claimsOf,
+  );
 
   const isTaken = (name: string, layers: Layers): boolean =>
-    taken.includes(name) || layers.some((layer) => Object.prototype.propertyIsEnumerable.call(layer, name));
+    claims.some(([key]) => key === name) ||
+    layers.some((layer) => Object.prototype.propertyIsEnumerable.call(layer, name));
 
   /** Makes a function that gives the field `key` a name that is new to a line. It is nearly always the same one. */
   const renamer = (key: string): ((layers: Layers) => Key) => {
@@ -113,7 +140,7 @@ export function ownKeysOf({ keys, moves = {}, dotted = false }: Shape): OwnKeys 
 
   return memoize((field) => {
     const move = Object.hasOwn(moves, field) ? moves[field] : undefined;
-    const clashes = clashTest(field, taken, dotted);
+    const clashes = clashTest(field, claims, shape);
     if (!move && !clashes) return false;
     const mover = move && ("key" in move ? scalarMover(move) : partsMover(field, move));
     const [own, rename] = [keyFor(field), renamer(field)];
@@ -125,7 +152,7 @@ export function ownKeysOf({ keys, moves = {}, dotted = false }: Shape): OwnKeys 
         rest = asData(value);
         if (mover) rest = mover(out, rest);
         if (rest === undefined) return;
-        if (clashes?.(rest)) key = rename(layers);
+        if (clashes !== false && clashes(rest, layers)) key = rename(layers);
       } catch {
         // A getter threw. As an ordinary field, only its own value is spoilt.
         [out.length, key, rest] = [start, clashes ? rename(layers) : own, value];

@@ -7,6 +7,8 @@ export const [ISO_TIME, EPOCH_TIME, MESSAGE] = [Symbol("iso"), Symbol("epoch"), 
 /** The key that a string or number moves to, and how it is converted on the way there and back. */
 export interface Move {
   readonly key: string;
+  /** Set where applications use the key themselves. It is then taken only in a line that has something to move there. */
+  readonly shared?: boolean;
   write?(value: string | number): unknown;
   read?(value: unknown): unknown;
 }
@@ -29,6 +31,8 @@ export interface Shape {
   readonly keys: readonly string[];
   /** Whether the reader takes `a.b` and `a: { b }` for the same. */
   readonly dotted?: boolean;
+  /** Whether the reader refuses a plain value under this dotted key. */
+  needsObject?(key: string): boolean;
   /** An error as an object, if not as patchlog writes it. */
   errorFields?(error: object): Fields;
 }

@@ -8,6 +8,8 @@ import { cut, MAX_ENTRY_BYTES } from "../../values/limits.js";
 import { attempt } from "../../values/thrown.js";
 import type { OwnNames } from "../own-names.js";
 import { levelAs, takenBy } from "../own-names.js";
+import { ADDRESS } from "./ecs-details.js";
+import { isEcsObject } from "./ecs-schema.js";
 import type { Move, Shape } from "./shape.js";
 import { EPOCH_TIME, ISO_TIME, MESSAGE } from "./shape.js";
 
@@ -57,7 +59,7 @@ export interface PlatformShape extends Shape {
   readonly constants: Fields;
 }
 
-interface Description extends Pick<PlatformShape, "main" | "moves" | "dotted"> {
+interface Description extends Pick<PlatformShape, "main" | "moves" | "dotted" | "needsObject"> {
   level(entry: Pick<Entry, "level" | "severity">): string;
   readonly constants?: Fields;
   readonly site?: Shape["site"];
@@ -101,6 +103,11 @@ const nanoseconds = (key: string): Move => ({
   read: (ns) => Number(ns) / 1e6,
 });
 
+const shared = (key: string, write?: Move["write"]): Move => ({ key, shared: true, write });
+
+// Elasticsearch refuses the whole line for a value of another type.
+const ifNumber = (value: unknown): unknown => (typeof value === "number" ? value : undefined);
+
 const ECS = platform({
   main: ["@timestamp", "log.level", "message", "log.logger"],
   level: ({ level }) => level,
@@ -112,7 +119,11 @@ const ECS = platform({
   }),
   otherKeys: ["log.origin.file.name", "log.origin.file.line", "log.origin.function"],
   dotted: true,
+  needsObject: isEcsObject,
   moves: {
+    service: shared("service.name"),
+    user: shared("user.id"),
+    host: shared("host.name"),
     err: {
       parts: {
         name: { key: "error.type" },
@@ -125,9 +136,12 @@ const ECS = platform({
     http: {
       parts: {
         method: { key: "http.request.method" },
-        status: { key: "http.response.status_code" },
+        status: { key: "http.response.status_code", write: ifNumber },
         path: { key: "url.path" },
         duration: nanoseconds("event.duration"),
+        bytes: shared("http.response.body.bytes", ifNumber),
+        userAgent: shared("user_agent.original"),
+        ip: shared("client.ip", (ip) => (ADDRESS.test(`${ip}`) ? ip : undefined)),
       },
     },
   },
@@ -201,6 +215,9 @@ const DATADOG = platform({
         status: { key: "http.status_code" },
         path: { key: "http.url_details.path" },
         duration: nanoseconds("duration"),
+        bytes: shared("network.bytes_written"),
+        userAgent: shared("http.useragent"),
+        ip: shared("network.client.ip"),
       },
     },
   },

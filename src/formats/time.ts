@@ -1,3 +1,5 @@
+// A line that the viewer reads may have no time. That is `NaN`, and is written as empty text or as `null`.
+
 import { fail } from "../checks/options.js";
 import { type Bytes, type Piece, toPiece } from "./bytes/bytes.js";
 
@@ -9,6 +11,7 @@ export function createIsoTime(before: string, after: string): (out: Bytes, time:
   let ms = 0;
   return (out, time) => {
     if (time !== lastTime) {
+      if (Number.isNaN(time)) return out.piece(toPiece(before + after.slice(1).trim()));
       const start = Math.floor(time / 1000) * 1000;
       if (start !== lastSecond) second = toPiece(before + new Date(start).toISOString().slice(0, -1) + after);
       ms = Math.floor(time - start);
@@ -29,7 +32,7 @@ export function createEpochTime(before: string): (out: Bytes, time: number) => v
   let lastTime = Number.NaN;
   let digits: Piece;
   return (out, time) => {
-    if (time !== lastTime) [lastTime, digits] = [time, toPiece(before + time)];
+    if (time !== lastTime) [lastTime, digits] = [time, toPiece(before + JSON.stringify(time))];
     out.piece(digits);
   };
 }
@@ -78,6 +81,7 @@ export function createClock(pattern: string, utc: boolean): (time: number) => st
   let lastSecond = Number.NaN;
   let texts: string[] = [];
   return (time) => {
+    if (Number.isNaN(time)) return "";
     const second = Math.floor(time / 1000) * 1000;
     if (second !== lastSecond) {
       const offset = utc ? 0 : -new Date(second).getTimezoneOffset();

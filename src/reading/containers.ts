@@ -1,23 +1,29 @@
-// What Docker, Kubernetes and container runtimes put around a program's lines.
+// What Docker, Kubernetes, container runtimes and the journal put around a program's lines.
 import type { Fields } from "../contract/entry.js";
+import { decode } from "../formats/bytes/utf8.js";
 import { isRecord } from "../values/kinds.js";
 import { attempt } from "../values/thrown.js";
-import { timeOf } from "./levels.js";
 import { startsTextEntry } from "./text.js";
+import { timeOf } from "./times.js";
 
 /** A line as the program wrote it, with what its wrapping told. */
 export interface Unwrapped {
   readonly text: string;
   /** `container`, and for Kubernetes `pod`. */
   readonly names?: Fields | undefined;
+  /** The labels of any other prefix, and its time as it was written. */
+  readonly prefix?: string | undefined;
+  readonly stamp?: string | undefined;
   readonly time?: number | undefined;
   /** Set where long lines come in parts: the stream, and whether more of this line follows there. */
   readonly stream?: string;
   readonly partial?: boolean;
 }
 
-const COLOUR = "(?:\\x1b\\[[\\d;]*m)*";
-const COMPOSE = new RegExp(`^${COLOUR}([\\w][\\w.-]{0,127}) +\\|${COLOUR} ?${COLOUR}`);
+/** Sets a colour, erases the line, or moves the cursor. */
+export const TERMINAL_CODE = String.raw`\x1b\[[\d;?]*[A-Za-z]|\r`;
+const CODES = `(?:${TERMINAL_CODE})*`;
+const COMPOSE = new RegExp(`^${CODES}([\\w][\\w.-]{0,127}) +\\|${CODES} ?${CODES}`);
 const KUBECTL = /^\[pod\/([^/\]\s]+)\/([^/\]\s]+)\] /;
 const STAMP =
   /^(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d{1,9})?(?:Z|[+-]\d\d:\d\d)) (?:(stdout|stderr) ([PF])(?::\S*)?(?: |$))?/;
@@ -44,9 +50,26 @@ function fromJsonFile(line: string): Unwrapped | undefined {
   };
 }
 
+/** A record of `journalctl -o json`. A message that is not printable is a list of bytes there. */
+function fromJournal(line: string): Unwrapped | undefined {
+  const record = attempt(() => JSON.parse(line) as Fields) ?? {};
+  const { MESSAGE: message, __REALTIME_TIMESTAMP: time, _HOSTNAME: host, _PID: pid } = record;
+  const text = Array.isArray(message) ? attempt(() => decode(Uint8Array.from(message))) : message;
+  if (typeof text !== "string" || typeof time !== "string") return undefined;
+  const [name, place, id] = [record.SYSLOG_IDENTIFIER ?? record._COMM, host, pid].map((part) =>
+    typeof part === "string" ? part : "",
+  );
+  const prefix = `${place} ${name}${id && `[${id}]`}`.trim() || undefined;
+  return { text, prefix, time: timeOf(time) || undefined };
+}
+
+/** The journal's keys are all in capitals, and come in no fixed order. */
+const JOURNAL = /^\{ ?"[A-Z_]/;
+
 /** Nothing for a line that has no wrapping. */
 export function unwrapLine(line: string): Unwrapped | undefined {
-  if (line.startsWith("{")) return line.startsWith('{"log":') ? fromJsonFile(line) : undefined;
+  if (line.startsWith('{"log":')) return fromJsonFile(line);
+  if (line.startsWith("{")) return JOURNAL.test(line) ? fromJournal(line) : undefined;
   const [kubectl, compose] = [KUBECTL.exec(line), COMPOSE.exec(line)];
   const names = kubectl
     ? { pod: kubectl[1], container: kubectl[2] }

@@ -31,7 +31,7 @@ function settleRepeats(record: Fields, members: Member[]): Member[] {
 }
 
 /** The entry on a line, or nothing. `otherTime` is for a line that has none. */
-export function parseJson(line: string, otherTime?: number): ReadEntry | undefined {
+export function parseJson(line: string, otherTime = Date.now()): ReadEntry | undefined {
   // An indented line is part of the text that an entry before it logged.
   if (!line.startsWith("{")) return undefined;
   let json: string;

@@ -1,4 +1,4 @@
-// Levels and times as loggers write them.
+// Levels as loggers write them.
 
 import { findLevel } from "../checks/spelling.js";
 import type { Entry } from "../contract/entry.js";
@@ -35,14 +35,3 @@ export const severityOfWord = (word: string): number | undefined => LEVELS.get(F
 
 /** The built-in levels and numbered ones have a severity. Of others, only the writer knew it. */
 export const hasSeverity = ({ level }: Entry): boolean => LEVELS.has(level) || Number.isFinite(Number(level));
-
-/** Below this, a number is epoch seconds: as milliseconds it would be before 1974. */
-const SECONDS_BELOW = 1e11;
-
-/** `NaN` for anything that is no time. */
-export function timeOf(value: unknown): number {
-  if (typeof value === "string") return /^\d{4}-\d\d-\d\d[T ]\d/.test(value) ? Date.parse(value) : Number.NaN;
-  return typeof value === "number"
-    ? new Date(value < SECONDS_BELOW ? value * 1000 : value).getTime()
-    : Number.NaN;
-}

@@ -6,6 +6,7 @@ import type { Unwrapped } from "./containers.js";
 import { namesInPath, unwrapLine } from "./containers.js";
 import { parseJson } from "./json.js";
 import { parseLogfmt } from "./logfmt.js";
+import { takePrefix } from "./prefixes.js";
 import type { ReadEntry } from "./record.js";
 import { furtherLine, parseTextEntry, startsTextEntry } from "./text.js";
 
@@ -30,13 +31,23 @@ interface Open extends Slot {
   bytes: number;
 }
 
+/** Whether two lines come from one stream of one program. */
+const haveOneSource = (a: Unwrapped, b: Unwrapped): boolean =>
+  a.stream === b.stream &&
+  a.prefix === b.prefix &&
+  a.names?.container === b.names?.container &&
+  a.names?.pod === b.names?.pod;
+
+/** An entry's time is `NaN` if neither it nor its wrapping has one. */
 export class EntryReader {
+  /** The first time that could not be read. */
+  unreadTime: unknown;
   readonly #revives: boolean;
   readonly #names: Fields | undefined;
   /** Whether entries get their `bytes`, and those of the lines that are part of none yet. */
   readonly #measures: boolean;
   #bytes = 0;
-  /** At most one for each container, oldest first. */
+  /** At most one for each source, oldest first. */
   readonly #open: Open[] = [];
   /** The oldest open entry and all that came after it, with the sum of their sizes. */
   readonly #slots: Slot[] = [];
@@ -62,7 +73,7 @@ export class EntryReader {
     const text = line.endsWith("\r") ? line.slice(0, -1) : line;
     const wrapped = unwrapLine(text);
     const inner = wrapped?.stream ? this.#join(wrapped, wrapped.stream) : (wrapped ?? { text });
-    if (inner) this.#take(inner, inner.stream ? inner.text : line, found);
+    if (inner) this.#take(takePrefix(inner) ?? inner, inner.stream ? inner.text : line, found);
   }
 
   /** Adds the entries that are held back. */
@@ -80,7 +91,7 @@ export class EntryReader {
 
   /** Adds all that is held back, as no more lines will come. */
   end(found: Found): void {
-    for (const inner of this.#partial.values()) this.#take(inner, inner.text, found);
+    for (const inner of this.#partial.values()) this.#take(takePrefix(inner) ?? inner, inner.text, found);
     this.#partial.clear();
     this.settle(found);
   }
@@ -116,15 +127,13 @@ export class EntryReader {
     return length > 1 && (length > MAX_SLOTS || this.#size > MAX_HELD || this.#open.length > MAX_STREAMS);
   }
 
-  #openFor({ names }: Unwrapped): Open | undefined {
-    for (const open of this.#open)
-      if (open.first.names?.container === names?.container && open.first.names?.pod === names?.pod)
-        return open;
+  #openFor(line: Unwrapped): Open | undefined {
+    for (const open of this.#open) if (haveOneSource(open.first, line)) return open;
     return undefined;
   }
 
   #begin(inner: Unwrapped, shown: string, found: Found): void {
-    const { text, time } = inner;
+    const { text, time = Number.NaN } = inner;
     if (!text.startsWith("{") && startsTextEntry(text)) {
       const open: Open = {
         item: undefined,
@@ -153,7 +162,7 @@ export class EntryReader {
   /** Ends an open entry, and adds what is no longer behind one. */
   #close(open: Open, found: Found): void {
     const { first, further } = open;
-    open.item = this.#finish(parseTextEntry(first.text, further, first.time), first);
+    open.item = this.#finish(parseTextEntry(first.text, further, first.time ?? Number.NaN), first);
     if (this.#measures) open.item.bytes = open.bytes;
     if (open === this.#open[0]) this.#open.shift();
     else this.#open.splice(this.#open.indexOf(open), 1);
@@ -164,10 +173,16 @@ export class EntryReader {
     }
   }
 
-  #finish(entry: ReadEntry, { names = this.#names }: Unwrapped): ReadEntry {
+  #finish(entry: ReadEntry, { names = this.#names, prefix, stamp }: Unwrapped): ReadEntry {
     const { fields } = entry;
     if (this.#revives) reviveErrors(fields);
     for (const key in names) put(fields, freeKey(fields, key), names[key]);
+    if (prefix) put(fields, freeKey(fields, "prefix"), prefix);
+    this.unreadTime ??= entry.unreadTime;
+    if (stamp && Number.isNaN(entry.time)) {
+      put(fields, freeKey(fields, "time"), stamp);
+      this.unreadTime ??= stamp;
+    }
     return entry;
   }
 }

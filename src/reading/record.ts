@@ -4,15 +4,18 @@ import type { Move } from "../formats/json/shape.js";
 import type { PlatformShape } from "../formats/json/shapes.js";
 import { PLATFORMS } from "../formats/json/shapes.js";
 import { put } from "../values/fields.js";
-import { isRecord } from "../values/kinds.js";
-import { levelOf, timeOf } from "./levels.js";
-import { gatherError, isBareEntry, isLikeWinston, winstonTimeKey } from "./winston.js";
+import { isObject, isRecord } from "../values/kinds.js";
+import { levelOf } from "./levels.js";
+import { isBlank, TIME_KEYS, timeAt } from "./times.js";
+import { gatherError, isBareEntry, isLikeWinston } from "./winston.js";
 
 /** An entry that was read, with the members of its line under the keys that they had there. */
 export interface ReadEntry extends Entry {
   readonly record?: Fields;
   /** What its lines took in the input, if that was asked for. */
   bytes?: number;
+  /** What stood in the place of its time, if that could not be read. */
+  readonly unreadTime?: unknown;
 }
 
 const isSite = (value: unknown): value is Site =>
@@ -24,10 +27,19 @@ const isSite = (value: unknown): value is Site =>
 const isLevel = (value: unknown): value is string | number =>
   typeof value === "string" || Number.isFinite(value);
 
+const isEcs = (record: Fields): boolean =>
+  "@timestamp" in record && ("ecs.version" in record || isRecord(record.ecs));
+
 const firstText = (record: Fields, keys: readonly string[]): string | undefined =>
   keys.find((key) => typeof record[key] === "string");
 
-const timeKeyOf = (record: Fields): string => ("time" in record ? "time" : "timestamp");
+/** The first time that can be read, and its key. `usual` is where the line's own logger has it. */
+function findTime(record: Fields, usual: string): [time: number, key: string | undefined] {
+  const time = timeAt(record, usual);
+  if (!Number.isNaN(time)) return [time, usual];
+  const key = TIME_KEYS.find((other) => !Number.isNaN(timeAt(record, other)));
+  return key ? [timeAt(record, key), key] : [time, isBlank(record[usual]) ? usual : undefined];
+}
 
 /** Removes the value at `key`, and gives it. Other loggers write a `dotted` key as nested objects, which are not changed. */
 function take(holder: Fields, key: string, dotted: boolean): unknown {
@@ -47,46 +59,79 @@ function take(holder: Fields, key: string, dotted: boolean): unknown {
   return value;
 }
 
-/** Takes the parts that a shape moved out of `holder`, and gives them under their own names. */
-function takeBack(holder: Fields, moves: Readonly<Record<string, Move>>, dotted = false): Fields {
+/** Takes the parts that a shape moved out of `holder`, and gives them under their own names. None replaces one of `rest`. */
+function takeBack(
+  holder: Fields,
+  moves: Readonly<Record<string, Move>>,
+  dotted = false,
+  rest: Fields = {},
+): Fields {
   const parts: Fields = {};
-  for (const [part, { key, read }] of Object.entries(moves)) {
-    const value = take(holder, key, dotted);
-    if (value !== undefined) parts[part] = read ? read(value) : value;
+  let isEmpty = true;
+  for (const [part, { key, read, shared }] of Object.entries(moves)) {
+    if (Object.hasOwn(rest, part)) continue;
+    // On its own, `client: { ip }` is the application's.
+    const value = take(holder, key, dotted && !(shared && isEmpty));
+    if (value === undefined) continue;
+    parts[part] = read ? read(value) : value;
+    isEmpty = false;
   }
   return parts;
 }
 
-function undoMoves(fields: Fields, { moves = {}, constants, dotted }: PlatformShape): void {
-  for (const key of Object.keys(constants)) delete fields[key];
+function undoMoves(fields: Fields, { moves = {}, constants, dotted = false }: PlatformShape): void {
+  for (const key in constants) take(fields, key, dotted);
   for (const [field, move] of Object.entries(moves)) {
     const rest = fields[field];
     if ("key" in move) {
-      if (rest === undefined) Object.assign(fields, takeBack(fields, { [field]: move }, dotted));
+      const value = rest === undefined ? take(fields, move.key, dotted) : undefined;
+      if (value !== undefined) fields[field] = move.read ? move.read(value) : value;
     } else if (rest === undefined || isRecord(rest)) {
       const holder = move.under ? fields[move.under] : fields;
       if (!isRecord(holder)) continue;
       const left = move.under ? { ...holder } : holder;
-      const parts = takeBack(left, move.parts, dotted);
+      const parts = takeBack(left, move.parts, dotted, rest);
       if (move.under && Object.keys(left).length > 0) fields[move.under] = left;
       else if (move.under) delete fields[move.under];
-      if (Object.keys(parts).length > 0) fields[field] = { ...parts, ...rest };
+      // Not `rest`: where the keys were nested, some of the parts came out of that.
+      if (Object.keys(parts).length > 0)
+        fields[field] = { ...parts, ...(fields[field] as Fields | undefined) };
     }
   }
 }
 
-/** The platform whose line this is. The start of the line tells, as a field may have another's key. */
-function platformOf(record: Fields, start: string): PlatformShape | undefined {
-  const [, first, second] = /^\{"([@\w]+)":"[^"]*","([\w.]+)":/.exec(start) ?? [];
-  if (first === "time" && second === "level") return undefined;
-  const all = Object.values(PLATFORMS);
-  const exact = all.find(({ main }) => main[0] === first && main[1] === second);
-  if (exact || isLevel(record.level)) return exact;
-  return all.find(
+const ALL = Object.values(PLATFORMS);
+
+/** The platform whose keys a line starts with, or `null` for patchlog's own. A field may have another's key. */
+function platformAtStart(line: string): PlatformShape | null | undefined {
+  const [, first, second] = /^\{"([@\w]+)":"[^"]*","([\w.]+)":/.exec(line) ?? [];
+  if (first === "time" && second === "level") return null;
+  return ALL.find(({ main }) => main[0] === first && main[1] === second);
+}
+
+/** Other loggers write `log: { level, logger }` for ECS, and `logger: { name }` for Datadog. */
+function withMainKeysDotted(record: Fields, known: PlatformShape | undefined): Fields {
+  if (!isObject(record.log) && !isObject(record.logger)) return record;
+  for (const { main, dotted } of known ? [known] : ALL) {
+    if (!dotted) continue;
+    const copy = { ...record };
+    for (const key of main.filter((key) => !Object.hasOwn(record, key))) {
+      const value = take(copy, key, true);
+      if (value !== undefined) copy[key] = value;
+    }
+    // A line with a `level` of its own has a field there, unless it says that it is ECS.
+    if (typeof copy[main[1]] === "string" && (!isLevel(record.level) || isEcs(record))) return copy;
+  }
+  return record;
+}
+
+function platformByKeys(record: Fields): PlatformShape | undefined {
+  if (isLevel(record.level) && !(isEcs(record) && "log.level" in record)) return undefined;
+  return ALL.find(
     ({ main }) =>
       typeof record[main[1]] === "string" &&
-      typeof record[main[2]] === "string" &&
-      (main[0] in record || main[1] === "severity"),
+      (typeof record[main[2]] === "string" || (main[1] === "log.level" && isEcs(record))) &&
+      (main[0] in record || main[1] !== "status"),
   );
 }
 
@@ -94,12 +139,13 @@ function platformOf(record: Fields, start: string): PlatformShape | undefined {
  * Nothing if the members are not those of an entry. `line` is the JSON that they came from, and `otherTime` is
  * for a line that has none.
  */
-export function entryOf(record: Fields, line: string, otherTime: number | undefined): ReadEntry | undefined {
-  const isPino = typeof record.level === "number";
-  const platform = isPino ? undefined : platformOf(record, line);
+export function entryOf(members: Fields, line: string, otherTime: number): ReadEntry | undefined {
+  const known = typeof members.level === "number" ? null : platformAtStart(line);
+  const record = known === null ? members : withMainKeysDotted(members, known);
+  const platform = known === null ? undefined : (known ?? platformByKeys(record));
   const levelKey = platform ? platform.main[1] : "level";
   const isWinston = !platform && isLikeWinston(record);
-  const timeKey = platform ? platform.main[0] : isWinston ? winstonTimeKey(record) : timeKeyOf(record);
+  const [ownTime, timeKey] = findTime(record, platform ? platform.main[0] : isWinston ? "timestamp" : "time");
   const messageKey = firstText(
     record,
     platform ? [platform.main[2]] : isWinston ? ["message"] : ["msg", "message"],
@@ -108,7 +154,6 @@ export function entryOf(record: Fields, line: string, otherTime: number | undefi
     ? firstText(record, [platform.main[3]])
     : firstText(record, ["logger", "name", "label"]);
   const given = record[levelKey];
-  const ownTime = timeOf(timeKey && record[timeKey]);
   const hasTime = !Number.isNaN(ownTime);
   const isBare = !hasTime && messageKey === undefined;
   if (!isLevel(given) || (isBare && !isBareEntry(record))) return undefined;
@@ -117,7 +162,8 @@ export function entryOf(record: Fields, line: string, otherTime: number | undefi
   const [hasThread, hasSite] = [Number.isSafeInteger(thread), isSite(site)];
   const fields: Fields = {};
   for (const key in record) {
-    if (key === levelKey || key === messageKey || key === logKey || (key === timeKey && hasTime)) continue;
+    if (key === levelKey || key === messageKey || key === logKey || key === timeKey) continue;
+    if (timeKey === "timestampSeconds" && key === "timestampNanos") continue;
     if ((key === "thread" && hasThread) || (key === "site" && hasSite)) continue;
     // bunyan's format version.
     if (key === "v" && logKey === "name" && record.v === 0) continue;
@@ -130,7 +176,7 @@ export function entryOf(record: Fields, line: string, otherTime: number | undefi
   if (isForeign) gatherError(fields, msg);
   const { level, severity } = levelOf(given, platform !== PLATFORMS.ecs && (isForeign || isBare));
   return {
-    time: hasTime ? ownTime : (otherTime ?? Date.now()),
+    time: hasTime ? ownTime : otherTime,
     level,
     severity,
     log: logKey ? (record[logKey] as string) : "-",
@@ -139,5 +185,6 @@ export function entryOf(record: Fields, line: string, otherTime: number | undefi
     thread: hasThread ? (thread as number) : 0,
     site: hasSite ? (site as Site) : undefined,
     record,
+    unreadTime: hasTime ? undefined : TIME_KEYS.map((key) => record[key]).find((value) => !isBlank(value)),
   };
 }

@@ -8,8 +8,9 @@ import { MAX_DEPTH } from "../values/limits.js";
 import { levelOf } from "./levels.js";
 import { addPairs, readValue, splitPairs } from "./pairs.js";
 
+/** The journal takes the priority off. Then only a built-in level, padded as the formats do it, shows an entry. */
 const FIRST_LINE =
-  /^(?:(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}Z) |<[0-7]>)(\p{Lu}[\p{Lu}\p{N}_-]{0,31}|\d+) +(\S+) ?/u;
+  /^(?:(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}Z) |<[0-7]>|(?=(?:TRACE|DEBUG|INFO |NOTICE|WARN |ERROR|FATAL) \S))(\p{Lu}[\p{Lu}\p{N}_-]{0,31}|\d+) +(\S+) ?/u;
 const BLOCK = /^("[^"\\]*(?:\\.[^"\\]*)*"|[^\s"=]+?):(?: (.*))?$/;
 
 export const startsTextEntry = (line: string): boolean => FIRST_LINE.test(line);
@@ -69,7 +70,7 @@ function errorFrom(title: string, body: string[], depth: number): Fields {
 }
 
 /** The entry on a line that starts one, and the further lines that came after it. */
-export function parseTextEntry(first: string, further: string[], otherTime: number | undefined): Entry {
+export function parseTextEntry(first: string, further: string[], otherTime: number): Entry {
   const [head = "", time, level = "", log = ""] = FIRST_LINE.exec(first) ?? [];
   const blocks: Fields = {};
   let text = [first.slice(head.length), ...takeBlocks(further, blocks, 0)].join("\n");
@@ -80,7 +81,7 @@ export function parseTextEntry(first: string, further: string[], otherTime: numb
   const fields = addPairs({}, pairs);
   for (const [key, value] of Object.entries(blocks)) put(fields, freeKey(fields, key), value);
   return {
-    time: Date.parse(time ?? "") || (otherTime ?? Date.now()),
+    time: time ? Date.parse(time) : otherTime,
     ...levelOf(level.toLowerCase()),
     log,
     msg,

@@ -1,24 +1,19 @@
 // winston mixes the caller's fields with its own members, and writes as `message` whatever it was given.
 import type { Fields } from "../contract/entry.js";
 import { WARN } from "../log/levels.js";
-import { severityOfWord, timeOf } from "./levels.js";
+import { severityOfWord } from "./levels.js";
+import { timeOf } from "./times.js";
 
-/** As epoch seconds this is in 2001. A smaller number is a field, such as a duration. */
-const MIN_EPOCH = 1e9;
 const STACK = /^\w*Error(?::|$)|\n[ \t]+at /;
 
-const isMoment = (value: unknown): boolean =>
-  !Number.isNaN(timeOf(value)) && (typeof value === "string" || (value as number) >= MIN_EPOCH);
-
-/** winston's own is `timestamp`. Other loggers that write `message` have `time`. */
-export const winstonTimeKey = (record: Fields): string | undefined =>
-  isMoment(record.timestamp) ? "timestamp" : isMoment(record.time) ? "time" : undefined;
+const isMoment = (value: unknown): boolean => !Number.isNaN(timeOf(value));
 
 /** Whether `message` is the message of a line, and any `msg` only a field. */
 export function isLikeWinston(record: Fields): boolean {
   if (typeof record.level !== "string" || record.message === undefined) return false;
   if (typeof record.msg !== "string") return true;
-  if (winstonTimeKey(record) === "time") return false;
+  // winston's own is `timestamp`.
+  if (isMoment(record.time) && !isMoment(record.timestamp)) return false;
   // winston sorts its keys, or else puts the caller's first. Loggers that write `msg` put it after `level`.
   const keys = Object.keys(record);
   return (

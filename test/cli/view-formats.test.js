@@ -7,16 +7,9 @@ import { EntryReader } from "../../src/reading/reader.ts";
 import { CLI, patchlog } from "../support/cli.js";
 import { entryOf, TIME } from "../support/manager.js";
 import { createProject, linesOf, parseLines } from "../support/project.js";
+import { read } from "../support/reading.js";
 
 const json = createFormatter("json");
-
-/** The entries as JSON has them, and other lines as they are. */
-function read(text, path = "app.log") {
-  const [reader, found] = [new EntryReader(true, path), []];
-  for (const line of linesOf(text)) reader.push(line, found);
-  reader.end(found);
-  return found.map((item) => (typeof item === "string" ? item : JSON.parse(json(item))));
-}
 
 const withStack = (error) =>
   Object.assign(error, { stack: `${error}\n    at f (a.js:1:2)\n    at g (a.js:3:4)` });
@@ -80,7 +73,7 @@ describe.each([
   ["sorted", winston.format.json()],
   ["unsorted", winston.format.json({ deterministic: false })],
   ["timed", winston.format.combine(winston.format.timestamp(), winston.format.json())],
-])("winston's %s JSON", (_, format) => {
+])("winston's %s JSON", (kind, format) => {
   test.each([
     ["error", [{ message: { a: 1 } }], { level: "error", msg: "", fields: { message: { a: 1 } } }],
     ["error", [new Error("x")], { level: "error", msg: "", fields: {} }],
@@ -99,7 +92,7 @@ describe.each([
     await new Promise((resolve) => logger.on("finish", resolve).end());
     const [{ level, msg, fields, time }] = found;
     expect({ level, msg, fields }).toEqual(expected);
-    expect(time).toBeGreaterThan(Date.UTC(2020));
+    expect(time > Date.UTC(2020)).toBe(kind === "timed");
   });
 });
 

@@ -35,7 +35,7 @@ export async function view(args: string[]): Promise<void> {
   const take = (item: Item): void => {
     if (isEntry(item)) {
       sawEntry = true;
-      if (last && followsPipe && item.time > performance.timeOrigin) showLast();
+      if (last && followsPipe && !(item.time <= performance.timeOrigin)) showLast();
       if (!isWanted(item)) return;
     } else {
       sawOther = true;

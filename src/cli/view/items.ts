@@ -1,7 +1,9 @@
 // The lines of an input as entries.
 
 import { setTimeout as delay } from "node:timers/promises";
+import { jsonOf } from "../../formats/json/value.js";
 import type { EntryReader } from "../../reading/reader.js";
+import { cut } from "../../values/limits.js";
 import { messageOf } from "../../values/thrown.js";
 import { complain } from "../print.js";
 import type { Input } from "./input.js";
@@ -21,6 +23,18 @@ async function untilPause<T>(next: Promise<T>): Promise<T | typeof PAUSE> {
   } finally {
     timer.abort();
   }
+}
+
+let mentioned = false;
+
+function mentionUnreadTime({ name }: Input, { unreadTime }: EntryReader): void {
+  if (mentioned || unreadTime === undefined) return;
+  mentioned = true;
+  complain(
+    "warning",
+    `${name}: ${cut(jsonOf(unreadTime), 60)} cannot be read as a time, so it and its like stay fields. ` +
+      "A time is ISO 8601, as from journalctl -o short-iso-precise, or counts from 1970.",
+  );
 }
 
 async function* read(input: Input, reader: EntryReader): AsyncGenerator<Item[]> {
@@ -43,6 +57,7 @@ async function* read(input: Input, reader: EntryReader): AsyncGenerator<Item[]> 
       }
     }
     if (input.mayPause) reader.settleIdle(items, performance.now(), PATIENCE_MS);
+    mentionUnreadTime(input, reader);
     yield items;
     next = batches.next();
   }
@@ -59,5 +74,6 @@ export async function* itemsOf(input: Input, reader: EntryReader): AsyncGenerato
   const last: Item[] = [];
   if (input.follows) reader.settle(last);
   else reader.end(last);
+  mentionUnreadTime(input, reader);
   yield last;
 }

@@ -3,6 +3,7 @@ import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { detectEncoding } from "../../config/file/encoding.js";
 import { complain } from "../print.js";
+import { CharacterMender } from "./split-characters.js";
 
 /** Longer lines are passed on in parts, so that input without a newline cannot fill the memory. */
 const MAX_LINE = 8 << 20;
@@ -28,6 +29,7 @@ function noteBadBytes(text: string, chunk: Uint8Array): void {
 
 export class LineSplitter {
   #decoder: TextDecoder | undefined;
+  #mender: CharacterMender | undefined;
   #unfinished = "";
   /** Whether parts of the unfinished line have been passed on. */
   #inParts = false;
@@ -40,9 +42,11 @@ export class LineSplitter {
       const encoding = detectEncoding(chunk);
       if (encoding === "utf-32") throw new Error("the file is in UTF-32; convert it to UTF-8");
       this.#decoder = new TextDecoder(encoding);
+      if (encoding === "utf-8") this.#mender = new CharacterMender();
     }
-    const text = this.#decoder.decode(chunk, { stream: true });
-    noteBadBytes(text, chunk);
+    const bytes = this.#mender?.push(chunk) ?? chunk;
+    const text = this.#decoder.decode(bytes, { stream: true });
+    noteBadBytes(text, bytes);
     this.#endsInReturn ??= /\r./.test(text) && !text.includes("\n");
     const lines: Line[] = text.split(this.#endsInReturn ? /\r\n?|\n/ : "\n");
     const rest = lines.pop() as string;
@@ -60,7 +64,7 @@ export class LineSplitter {
 
   /** The last line, if it has no newline. */
   end(): Line[] {
-    const last = this.#finish(this.#decoder?.decode() ?? "");
+    const last = this.#finish(this.#decoder?.decode(this.#mender?.end()) ?? "");
     return last ? [last] : [];
   }
 

@@ -8,7 +8,7 @@ export const isEntry = (item: Item | undefined): item is Entry => typeof item ==
 
 /** A place in one source. */
 class Cursor {
-  /** The time of the item at hand. A line that is no entry stays with the entry before it. */
+  /** The time of the item at hand. A line that is no entry, or has no time, stays with the entry before it. */
   time = -Infinity;
   items: Item[] = [];
   index = 0;
@@ -21,7 +21,7 @@ class Cursor {
   /** Looks at the item at hand. False if the batch is used up. */
   peek(): boolean {
     const item = this.items[this.index];
-    if (isEntry(item)) this.time = item.time;
+    if (isEntry(item) && !Number.isNaN(item.time)) this.time = item.time;
     return item !== undefined;
   }
 

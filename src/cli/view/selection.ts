@@ -65,6 +65,18 @@ export function parseThreshold(level: string): number {
   return /^\d+$/.test(word) ? Number(word) : checkThreshold(LEVELS, findThreshold(LEVELS, word) ?? word);
 }
 
+/** An entry without a time passes, and that is said once. */
+function rangeTest(from: number, to: number): (time: number) => boolean {
+  let shouldMention = from > -Infinity || to < Infinity;
+  return (time) => {
+    if (!Number.isNaN(time)) return time >= from && time < to;
+    if (shouldMention)
+      complain("warning", "Some entries have no time, so --since and --until let them pass.");
+    shouldMention = false;
+    return true;
+  };
+}
+
 /** The test for the options that select entries. An entry of unknown severity is never hidden by its level. */
 export function parseFilters(options: Filters): (entry: ReadEntry) => boolean {
   const { logs = "*", level, since, until, where = [], grep = [] } = options;
@@ -74,11 +86,11 @@ export function parseFilters(options: Filters): (entry: ReadEntry) => boolean {
   const from = since === undefined ? -Infinity : parseTime("--since", since.trim());
   const to = until === undefined ? Infinity : parseTime("--until", until.trim());
   if (to <= from) fail("--until must be later than --since.");
+  const isInRange = rangeTest(from, to);
   const conditions = where.map((text) => parseCondition("--where", text));
   const texts = grep.map(parseGrep);
   return (entry) =>
-    entry.time >= from &&
-    entry.time < to &&
+    isInRange(entry.time) &&
     (entry.severity >= min || !hasSeverity(entry)) &&
     isWanted(entry.log) &&
     conditions.every(({ key, holds }) => holds(valueIn(entry, key))) &&

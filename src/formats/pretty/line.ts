@@ -54,7 +54,7 @@ export function createPretty(palette: Palette): (entry: Entry) => string {
     if (thread) details += faint(` [thread ${thread}]`);
     if (site) details += faint(escapeControls(` (${site.file}:${site.line}:${site.column})`));
     const first =
-      `${faint(clock(entry.time))} ${level} ${name.text}${gap} ${msg && `${msg} `}${details}`.trimEnd();
+      `${faint(clock(entry.time) || "--:--:--.---")} ${level} ${name.text}${gap} ${msg && `${msg} `}${details}`.trimEnd();
 
     for (const key in below) {
       const value = below[key];

@@ -21,6 +21,22 @@ async function writeJsonLines({ load, copy, rotate }) {
   await shutdown();
 }
 
+const REQUEST = {
+  service: "shop",
+  user: 7,
+  file: "a.csv",
+  client: { ip: "192.0.2.2" },
+  http: { method: "GET", path: "/", status: 200, duration: 1, bytes: 3, userAgent: "curl", ip: "192.0.2.1" },
+};
+
+async function writeShapes({ load, copy, fields }) {
+  const { appender, flushLogCache, getLog, shutdown, toFile } = await load(copy);
+  for (const format of ["json", "ecs", "datadog"]) appender(format, toFile(format, { format })).connect("*");
+  flushLogCache();
+  getLog("app").info("request", fields);
+  await shutdown();
+}
+
 /** Writes numbered lines. It says when it has the file open, and goes on when its input ends. */
 async function writeShared({ load, copy, count }) {
   const { appender, flushLogCache, getLog, shutdown, toFile } = await load(copy);
@@ -84,6 +100,14 @@ export function checkLogFiles(release) {
       );
     },
   );
+
+  if (release.includes("a723cd4"))
+    test.each(["ecs", "datadog"])("today's view shows its %s lines whole", async (format) => {
+      const project = projectWithBoth(release);
+      await runProgram(project, writeShapes, { data: { copy: RELEASED, fields: REQUEST } });
+      const { stdout } = await patchlog(project, ["view", format, "--format", "json"]).done;
+      expect(parseLines(stdout)).toEqual(parseLines(project.read("json")));
+    });
 
   test("an old and a new process write to one rotating file at once, and lose nothing", async () => {
     const project = projectWithBoth(release);

@@ -8,8 +8,9 @@ import { timeOf } from "./times.js";
 
 const LONGEST_PREFIX = 300;
 const CODES = new RegExp(TERMINAL_CODE, "g");
-/** Where the program's own text may begin. */
-const BOUNDARY = /(?=\{")|[:|\]] /g;
+/** Where the program's own text may begin. Most lines have no such place, and one quick search tells. */
+const BOUNDARY = /\{"|[:|\]] (?= {4}|<\d>|[A-Z]{4}|\d{4}-|time=|ts=|level=)/;
+const BOUNDARIES = new RegExp(BOUNDARY, "g");
 const LOGFMT = /^(?:time|ts|level)=/;
 
 const CLOCK = String.raw`\d\d:\d\d:\d\d(?:[.,]\d+)?`;
@@ -52,14 +53,14 @@ const isReadable = (text: string): boolean =>
 
 /** The line without its prefix, or nothing if it has none. */
 export function takePrefix(line: Unwrapped): Unwrapped | undefined {
-  if (/^(?:[{ \t]|[\w.@]+=|$)/.test(line.text) || isReadable(line.text)) return undefined;
+  if (line.text.startsWith("{")) return undefined;
   // An entry never has such a code, as its writer escapes them.
-  const text = line.text.replace(CODES, "");
-  if (/^\s/.test(text)) return undefined;
-  for (const { index, 0: mark } of text.slice(0, LONGEST_PREFIX).matchAll(BOUNDARY)) {
-    const rest = text.slice(index + mark.length);
+  const text = line.text.includes("\x1b") ? line.text.replace(CODES, "") : line.text;
+  if (!BOUNDARY.test(text) || /^(?:\s|[\w.@]+=)/.test(text) || isReadable(line.text)) return undefined;
+  for (const { index, 0: mark } of text.slice(0, LONGEST_PREFIX).matchAll(BOUNDARIES)) {
+    const start = mark === '{"' ? index : index + mark.length;
+    const [prefix, rest] = [text.slice(0, start), text.slice(start)];
     if (!isReadable(rest)) continue;
-    const prefix = text.slice(0, index + mark.length);
     const stamp = STAMP.exec(prefix)?.[0];
     const labels = stamp ? prefix.replace(stamp, "") : prefix;
     // A time that was taken for a container's belongs to this prefix, unless a container is known.

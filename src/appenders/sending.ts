@@ -31,7 +31,7 @@ export function generationNow(): number {
 export function whileSending<T>(generation: number, send: () => Promise<T>): Promise<T> {
   const delivery: Delivery = { generation, until: Infinity };
   // With nothing of the context at hand, which is that of whichever request happened to fill the batch.
-  const context: SendingContext = { delivery };
+  const context: SendingContext = { fields: {}, delivery };
   return sharedHub().context.run(context, async () => {
     try {
       return await withoutTracing(send);

@@ -6,7 +6,7 @@ import MagicString from "magic-string";
 import { parseSync } from "oxc-parser";
 
 /** What micromatch and its dependencies import, but do not call when they expand braces. */
-const UNUSED_BY_BRACES = /^(util|picomatch(\/.*)?|to-regex-range)$/;
+const UNUSED_BY_BRACES = /^(util|picomatch(\/.*)?|to-regex-range|\.\/lib\/compile)$/;
 
 /**
  * An esbuild plugin that cuts micromatch down to its brace expansion, the part that patchlog calls, by
@@ -17,7 +17,7 @@ export const portableDependencies = {
   name: "portable-dependencies",
   setup(build) {
     build.onResolve({ filter: UNUSED_BY_BRACES }, ({ importer }) =>
-      /node_modules.(micromatch|fill-range)\b/.test(importer)
+      /node_modules.(micromatch|braces|fill-range)\b/.test(importer)
         ? { path: "unused", namespace: "empty" }
         : undefined,
     );
@@ -37,14 +37,16 @@ export const lazyParsers = {
   },
 };
 
+const DROPPABLE = /src.(?:modifiers.redact.*|config.node-types|integrations.pino.index|reading.levels)\.ts$/;
+
 /**
- * An esbuild plugin that marks the constants of redaction as free of effects. A bundler cannot tell that of an
- * expression which is put together from parts, and would keep them all where `redact` is never used.
+ * An esbuild plugin that marks the constants of these files as free of effects. A bundler cannot tell that of an
+ * expression which is put together from parts, and would keep them all where their feature is never used.
  */
 export const droppableConstants = {
   name: "droppable-constants",
   setup(build) {
-    build.onLoad({ filter: /src.modifiers.redact.*\.ts$/ }, ({ path }) => {
+    build.onLoad({ filter: DROPPABLE }, ({ path }) => {
       const source = readFileSync(path, "utf8");
       const text = new MagicString(source);
       const values = parseSync(path, source)

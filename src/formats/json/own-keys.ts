@@ -25,7 +25,7 @@ const isFields = (value: unknown): value is Fields => isRecord(value) && isPlain
 
 /** A value as a snapshot has it, so that what moves is the same whether or not the entry was copied on its way. */
 const asData = (value: unknown): unknown =>
-  isObject(value) && !isError(value) && !isPlainData(value)
+  isObject(value) && !isPlainData(value) && !isError(value)
     ? new Copier(MAX_ENTRY_BYTES).value(value)
     : value;
 
@@ -103,6 +103,7 @@ function clashTest(key: string, claims: readonly Claim[], shape: Shape): Test | 
   if (below.length === 0 && !needsObject) return false;
   const inner = memoize((part) => clashTest(`${key}.${part}`, below, shape));
   const test: Test = (value, layers) => {
+    if (needsObject && isScalar(value)) return true;
     if (!isFields(value))
       return (
         below.some(([, holds]) => holds(value, layers)) ||

@@ -1,7 +1,7 @@
 import { Writable } from "node:stream";
 import { describe, expect, test } from "vitest";
 import winston from "winston";
-import { parseWhere } from "../../src/cli/view/where.ts";
+import { parseFilters } from "../../src/cli/view/selection.ts";
 import { createFormatter } from "../../src/index.ts";
 import { EntryReader } from "../../src/reading/reader.ts";
 import { CLI, patchlog } from "../support/cli.js";
@@ -307,7 +307,7 @@ describe("--where finds an error's name and a request's duration", () => {
     for (const line of linesOf(text)) reader.push(line, found);
     reader.end(found);
     return ["err.name=RangeError", "http.duration=250.5", "err.name=Error"].map((where) =>
-      found.some(parseWhere(where)),
+      found.some(parseFilters({ where: [where] })),
     );
   };
 

@@ -8,7 +8,7 @@ import { parseJson } from "./json.js";
 import { parseLogfmt } from "./logfmt.js";
 import { takePrefix } from "./prefixes.js";
 import type { ReadEntry } from "./record.js";
-import { furtherLine, parseTextEntry, startsTextEntry } from "./text.js";
+import { furtherLine, isLevelPadded, parseTextEntry, startsTextEntry, startsWithLevel } from "./text.js";
 
 /** The most that is held, in characters, for how many streams or containers, and in entries and other lines. */
 const [MAX_HELD, MAX_STREAMS, MAX_SLOTS] = [8 << 20, 64, 1000];
@@ -42,6 +42,8 @@ const haveOneSource = (a: Unwrapped, b: Unwrapped): boolean =>
 export class EntryReader {
   /** The first time that could not be read. */
   unreadTime: unknown;
+  /** Whether lines that start with a level are from the journal, once that is known. A template may look the same. */
+  isJournal: boolean | undefined;
   readonly #revives: boolean;
   readonly #names: Fields | undefined;
   /** Whether entries get their `bytes`, and those of the lines that are part of none yet. */
@@ -132,9 +134,14 @@ export class EntryReader {
     return undefined;
   }
 
+  #startsTextEntry(text: string): boolean {
+    this.isJournal ||= isLevelPadded(text) ?? this.isJournal;
+    return startsTextEntry(text) && (this.isJournal !== false || !startsWithLevel(text));
+  }
+
   #begin(inner: Unwrapped, shown: string, found: Found): void {
     const { text, time = Number.NaN } = inner;
-    if (!text.startsWith("{") && startsTextEntry(text)) {
+    if (!text.startsWith("{") && this.#startsTextEntry(text)) {
       const open: Open = {
         item: undefined,
         size: text.length,

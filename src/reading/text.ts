@@ -15,6 +15,14 @@ const BLOCK = /^("[^"\\]*(?:\\.[^"\\]*)*"|[^\s"=]+?):(?: (.*))?$/;
 
 export const startsTextEntry = (line: string): boolean => FIRST_LINE.test(line);
 
+/** Whether the first line of an entry has neither a time nor a priority. */
+export const startsWithLevel = (line: string): boolean => /^[A-Z]/.test(line);
+
+/** Whether a line starts with a short level that is padded as `journald` does it. Nothing for any other line. */
+export function isLevelPadded(line: string): boolean | undefined {
+  return line.startsWith("INFO ") || line.startsWith("WARN ") ? line[5] === " " : undefined;
+}
+
 /** A further line of an entry without its margin, or nothing for any other line. */
 export function furtherLine(line: string): string | undefined {
   const start = /^<[0-7]>/.test(line) ? 3 : 0;

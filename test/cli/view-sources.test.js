@@ -219,6 +219,16 @@ describe("what journalctl gives back", () => {
     ]);
   });
 
+  test("is told from a template by the padding of its levels", () => {
+    const template = ["INFO app one", "ERROR app two"];
+    expect(read(template.join("\n"))).toEqual(template);
+    expect(read(["INFO  app zero", ...template].join("\n"))).toMatchObject([
+      { msg: "zero" },
+      template[0],
+      { msg: "two" },
+    ]);
+  });
+
   test("with -o json is read, each process for itself", () => {
     const record = (MESSAGE, _PID = "412") =>
       JSON.stringify({

@@ -6,5 +6,7 @@ export interface Input {
   readonly follows: boolean;
   /** Whether it can keep its reader waiting, as a pipe does. */
   readonly mayPause?: boolean;
+  /** Whether its lines are surely as patchlog wrote them. */
+  readonly isOwn?: boolean;
   read(): AsyncIterable<Line[]>;
 }

@@ -91,7 +91,7 @@ class Opener {
     if (name === "-") return [piped("standard input", () => linesOf(process.stdin))];
     if (attempt(() => statSync(name))?.isFile() === false)
       return [piped(name, () => linesOf(createReadStream(name)))];
-    if (isRing(name)) return [ringInput(name, this.#follow)];
+    if (isRing(name)) return [{ ...ringInput(name, this.#follow), isOwn: true }];
     try {
       const newest = this.#newest.get(canonical(name));
       if (newest === undefined) return [this.#file(name)];

@@ -38,6 +38,7 @@ function mentionUnreadTime({ name }: Input, { unreadTime }: EntryReader): void {
 }
 
 async function* read(input: Input, reader: EntryReader): AsyncGenerator<Item[]> {
+  if (input.isOwn) reader.isJournal ??= false;
   const batches = input.read()[Symbol.asyncIterator]();
   for (let next = batches.next(); ; ) {
     const result = reader.isWaiting && input.mayPause ? await untilPause(next) : await next;

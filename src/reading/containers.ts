@@ -70,7 +70,9 @@ const JOURNAL = /^\{ ?"[A-Z_]/;
 export function unwrapLine(line: string): Unwrapped | undefined {
   if (line.startsWith('{"log":')) return fromJsonFile(line);
   if (line.startsWith("{")) return JOURNAL.test(line) ? fromJournal(line) : undefined;
-  const [kubectl, compose] = [KUBECTL.exec(line), COMPOSE.exec(line)];
+  // Every line comes by here, so a glance goes before each expression.
+  const kubectl = line[0] === "[" ? KUBECTL.exec(line) : null;
+  const compose = line.includes("|") ? COMPOSE.exec(line) : null;
   const names = kubectl
     ? { pod: kubectl[1], container: kubectl[2] }
     : compose
@@ -78,7 +80,7 @@ export function unwrapLine(line: string): Unwrapped | undefined {
       : undefined;
   const prefix = (kubectl ?? compose)?.[0] ?? "";
   const rest = line.slice(prefix.length);
-  const stamp = startsTextEntry(rest) ? null : STAMP.exec(rest);
+  const stamp = rest[4] !== "-" || startsTextEntry(rest) ? null : STAMP.exec(rest);
   if (!stamp) return names && { text: rest, names };
   const [{ length }, time, stream, tag] = stamp;
   return { text: rest.slice(length), names, time: timeOf(time) || undefined, stream, partial: tag === "P" };

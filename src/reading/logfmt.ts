@@ -24,7 +24,7 @@ function nest(fields: Fields, key: string, value: unknown): void {
 
 /** The entry on a line that is all pairs, with a level among them. */
 export function parseLogfmt(line: string, otherTime: number): ReadEntry | undefined {
-  if (!/^\S+=/.test(line) || !line.includes("level=")) return undefined;
+  if (!line.includes("level=") || !/^\S+=/.test(line)) return undefined;
   const [before, pairs] = splitPairs(line.trimEnd());
   if (before) return undefined;
   const record: Fields = {};

@@ -53,7 +53,7 @@ const isReadable = (text: string): boolean =>
 
 /** The line without its prefix, or nothing if it has none. */
 export function takePrefix(line: Unwrapped): Unwrapped | undefined {
-  if (line.text.startsWith("{")) return undefined;
+  if (line.text[0] === "{") return undefined;
   // An entry never has such a code, as its writer escapes them.
   const text = line.text.includes("\x1b") ? line.text.replace(CODES, "") : line.text;
   if (!BOUNDARY.test(text) || /^(?:\s|[\w.@]+=)/.test(text) || isReadable(line.text)) return undefined;

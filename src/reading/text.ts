@@ -20,7 +20,7 @@ export const startsWithLevel = (line: string): boolean => /^[A-Z]/.test(line);
 
 /** Whether a line starts with a short level that is padded as `journald` does it. Nothing for any other line. */
 export function isLevelPadded(line: string): boolean | undefined {
-  return line.startsWith("INFO ") || line.startsWith("WARN ") ? line[5] === " " : undefined;
+  return line[4] === " " && /^(?:INFO|WARN)/.test(line) ? line[5] === " " : undefined;
 }
 
 /** A further line of an entry without its margin, or nothing for any other line. */

@@ -32,8 +32,9 @@ function projectWith(files) {
 }
 
 test("every sample is of a kind that is checked here, or is no code", () => {
+  // The SQL runs in the system test for ClickHouse.
   expect(new Set(blocks.map(({ kind }) => kind))).toEqual(
-    new Set(["ts", "ts no-run", "ts system", "yaml", "sh", "text"]),
+    new Set(["ts", "ts no-run", "ts system", "yaml", "sh", "sql", "text"]),
   );
 });
 

@@ -22,6 +22,14 @@ export const portableDependencies = {
         : undefined,
     );
     build.onLoad({ filter: /^unused$/, namespace: "empty" }, () => ({ contents: "module.exports = {};" }));
+    // Its functions are assigned to one object, so no bundler drops those that are never called.
+    build.onLoad({ filter: /node_modules.micromatch.index\.js$/ }, ({ path }) => {
+      const source = readFileSync(path, "utf8");
+      const statements = parseSync(path, source).program.body.map(({ start, end }) =>
+        source.slice(start, end),
+      );
+      return { contents: statements.filter((text) => !/^micromatch\.(?!braces )/.test(text)).join("\n") };
+    });
   },
 };
 

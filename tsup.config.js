@@ -52,5 +52,11 @@ export default defineConfig([
     entry: ["src/config/parsers/yaml-parser.ts", "src/config/parsers/json-parser.ts"],
     // Picks the parsers' ES module builds, which need nothing of Node.
     platform: "browser",
+    // These are all others' code, and a tenth of the package. Names stay, and lines are kept short.
+    minifyWhitespace: true,
+    esbuildOptions(options, context) {
+      shared.esbuildOptions(options, context);
+      options.lineLimit = 120;
+    },
   },
 ]);

@@ -30,6 +30,7 @@ export function checkNewFeatures(pair) {
     const { result } = await runLoaded(pair, async ({ load }) => {
       const today = await load("today");
       today.appender("out", () => {});
+      today.manipulateLogs("patchlog").disable();
       const uses = [
         () => today.appender("out").disconnect("a").connect("a", { level: "warn" }),
         () => today.manipulateLogs("b").enable().connectAppender("out", { level: "warn" }),

@@ -9,7 +9,7 @@ import { createProject, launch, ROOT } from "../support/project.js";
 const eventually = (read) => expect.poll(read, { timeout: 60_000 });
 
 /** The manual's recipe is what is tested. */
-const RECIPE = readFileSync(join(ROOT, "docs/integrations.md"), "utf8").split("## ClickHouse")[1];
+const RECIPE = readFileSync(join(ROOT, "docs/network.md"), "utf8").split("## ClickHouse")[1];
 const [SET_UP, CREATE, FIND_DOUBLES] = Array.from(RECIPE.matchAll(/```\w+\n(.*?)```/gs), ([, code]) => code);
 
 /** A real ClickHouse on a free port of loopback, with the recipe's table in a temporary folder. */

@@ -1,4 +1,4 @@
-// The file behind `buffer: { mapped: true }`. docs/durability.md has its format.
+// The file behind `buffer: { mapped: true }`. docs/architecture.md has its format.
 
 import type { Bytes } from "../../formats/bytes/bytes.js";
 import { attempt } from "../../values/thrown.js";

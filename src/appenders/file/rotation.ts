@@ -1,4 +1,4 @@
-// The rotation policy. Any number of writers can share a file with no leader; docs/rotation.md has the protocol.
+// The rotation policy. Any number of writers can share a file with no leader; docs/architecture.md has the protocol.
 import { fstatSync, renameSync } from "node:fs";
 import { codeOf, messageOf } from "../../values/thrown.js";
 import { sleep } from "../descriptor.js";

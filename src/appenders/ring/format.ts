@@ -1,4 +1,4 @@
-// The ring file: a header, and then frames that go round and round. docs/durability.md has the format. A frame
+// The ring file: a header, and then frames that go round and round. docs/architecture.md has the format. A frame
 // proves by its checksum that it is whole, so there is no end mark to keep, and one write can store an entry.
 
 import { Refusal } from "../file/retry.js";

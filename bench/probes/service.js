@@ -35,6 +35,7 @@ const HANDLERS = {
       from.replace(/index\.js$|$/, (file) => (file ? "http.js" : "/http"))
     );
     library.modifier("secrets", library.redact()).connect("*");
+    library.modifier("traces", library.traceIds()).connect("*");
     library.appender("stdout", library.toConsole({ format: "auto", buffer: buffered })).connect("*");
     library.manipulateLogs("*").setFields({ service: "shop" });
     library.captureCrashes();

@@ -19,11 +19,15 @@ function userProject(release, dir, files) {
   return project;
 }
 
-/** The lines without stack frames, ids and numbers. Sorted, as threads print in no fixed order. */
+/**
+ * The lines without stack frames, ids and numbers, or the size of a response, which a723cd4 gave only from a header.
+ * Sorted, as threads print in no fixed order.
+ */
 const steady = (text) =>
   linesOf(text)
     .filter((line) => !/^[\s│]+at /.test(line))
     .map((line) => line.replace(/[0-9a-f]{32}|\d[\d.]*/g, "0").replace(/\s+/g, " "))
+    .map((line) => line.replace("duration: 0, bytes: 0,", "duration: 0,"))
     .sort();
 
 async function expectSameRun(release, file, files) {

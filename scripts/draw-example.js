@@ -17,10 +17,10 @@ function wrap(line) {
   return line.includes("http=") ? [line.slice(0, at), `  ${line.slice(at)}`] : [line];
 }
 
-// The first three scenes, with paths from the root of the repository.
+// The first four scenes, with paths from the root of the repository.
 const scenes = printed
   .split(/\n(?=── )/)
-  .slice(1, 4)
+  .slice(1, 5)
   .join("\n");
 const lines = scenes
   .replaceAll(`${pathToFileURL(".")}/`, "")

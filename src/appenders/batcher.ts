@@ -16,8 +16,11 @@ const [FIRST_RETRY_MS, LAST_RETRY_MS] = [100, 10_000];
 const LONGEST_ASKED_MS = 60_000;
 /** A batch that has failed for this long is given up once the queue behind it is full. It may be the batch's fault. */
 const PATIENCE_MS = 60_000;
-/** How often one batch is halved in search of bad entries, for two more requests each. One among 1,000 takes ten. */
-const MAX_HALVINGS = 32;
+/**
+ * How often one batch is halved in search of bad entries, for two more requests each: until the server has taken a part
+ * of it, and in all. One bad entry among 1,000 takes ten.
+ */
+const [FIRST_HALVINGS, MAX_HALVINGS] = [32, 100];
 /** The application's entries are of generation 0, and those that sending them caused of 1. No later one is sent. */
 const LAST_GENERATION = 1;
 
@@ -70,6 +73,7 @@ class Batcher<T> {
   /** The generation of what that batch causes. */
   #caused = 0;
   #halvings = 0;
+  #halvingsAllowed = FIRST_HALVINGS;
   /** Whether what is gathered should have gone while that batch was under way. */
   #isDue = false;
   #problem: string | undefined;
@@ -158,7 +162,7 @@ class Batcher<T> {
     const [members, current] = [this.#takeGathered(), new AbortController()];
     this.#current = current;
     this.#caused = 1 + members.reduce((least, { generation }) => Math.min(least, generation), Infinity);
-    this.#halvings = 0;
+    [this.#halvings, this.#halvingsAllowed] = [0, FIRST_HALVINGS];
     this.#queue.pause();
     // Not inside the log call, and after those who wait for the batch before have heard of it.
     await undefined;
@@ -189,6 +193,7 @@ class Batcher<T> {
         continue;
       }
       this.#queue.reported = undefined;
+      if (!setback) this.#halvingsAllowed = MAX_HALVINGS;
       const lost = !setback ? 0 : setback.kind === "refused" ? setback.count : members.length;
       for (const [index, { done }] of members.entries())
         done(index >= members.length - lost ? (setback?.error ?? new Error("refused")) : undefined);
@@ -197,7 +202,9 @@ class Batcher<T> {
   }
 
   #isHalvedAfter(setback: Setback | undefined): boolean {
-    return setback?.kind === "bad-entries" ? this.#halvings++ < MAX_HALVINGS : setback?.kind === "too-large";
+    return setback?.kind === "bad-entries"
+      ? this.#halvings++ < this.#halvingsAllowed
+      : setback?.kind === "too-large";
   }
 
   /** Waits `ms`, which a flush cuts short, and in any case `leastMs`. True if it was cut short. */

@@ -54,6 +54,8 @@ export class Queue<T = string> {
   #full = false;
   #ledger = NO_LEDGER;
   readonly #losses = new Losses();
+  /** How many notes of losses it has made. */
+  #notes = 0;
 
   constructor(destination: Destination<T>) {
     this.#destination = destination;
@@ -119,7 +121,14 @@ export class Queue<T = string> {
   /** Whether all that is queued now gets out within `ms`. */
   flush(ms?: number): Outcome {
     this.#addNote();
-    return this.idle ? this.#losses.count === 0 : this.#underWay.settled(ms);
+    if (this.idle) return this.#losses.count === 0;
+    const [began, notes] = [performance.now(), this.#notes];
+    return Promise.resolve(this.#underWay.settled(ms)).then(async (isOut) => {
+      // What was refused meanwhile has led to a note, which a close would cut off.
+      const left = (ms ?? Infinity) - (performance.now() - began);
+      if (!isOut && this.#notes > notes && left > 0) await this.#underWay.settled(ms && left);
+      return isOut;
+    });
   }
 
   #addNote(): void {
@@ -127,6 +136,7 @@ export class Queue<T = string> {
     if (tells === 0) return;
     const note = this.#losses.note();
     this.#losses.count = 0;
+    this.#notes++;
     try {
       this.#push(this.#destination.prepare(note), NO_LEDGER, tells);
     } catch (error) {

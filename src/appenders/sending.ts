@@ -27,12 +27,19 @@ export function generationNow(): number {
   return delivery && performance.now() < delivery.until ? delivery.generation : 0;
 }
 
+/** With nothing of the context at hand, which is that of whichever request happened to set the sending off. */
+const contextOf = (delivery: Delivery): SendingContext => ({ fields: {}, delivery });
+
+/** Runs `send`, whose end is not known, without spans and so that nothing that it logs is sent. */
+export function startSending(send: () => void): void {
+  const delivery = { generation: Infinity, until: performance.now() + LINGER_MS };
+  sharedHub().context.run(contextOf(delivery), () => withoutTracing(send));
+}
+
 /** Runs `send` without spans, and so that what it logs is of this generation. */
 export function whileSending<T>(generation: number, send: () => Promise<T>): Promise<T> {
   const delivery: Delivery = { generation, until: Infinity };
-  // With nothing of the context at hand, which is that of whichever request happened to fill the batch.
-  const context: SendingContext = { fields: {}, delivery };
-  return sharedHub().context.run(context, async () => {
+  return sharedHub().context.run(contextOf(delivery), async () => {
     try {
       return await withoutTracing(send);
     } finally {

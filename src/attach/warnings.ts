@@ -35,12 +35,12 @@ export function unmatched(levels: Hub["levels"], list: string, { names, isPartia
     });
 }
 
-/** The logs that are known, or that a list spells out, each with the level that the list gives it. */
-function levelsByLog(items: ParsedItem[], used: readonly string[]): [log: string, level: string][] {
+/** The logs that are known, or that a list spells out, each with the item that decides for it. */
+function itemsByLog(items: ParsedItem[], used: readonly string[]): { log: string; item: ParsedItem }[] {
   const spelt = items.flatMap(({ patterns }) => patterns.filter(({ kind }) => kind === "exact"));
   return [...new Set([...used, ...spelt.map(({ head }) => head)])].flatMap((log) => {
-    const level = items.findLast((item) => isAbout(item, log))?.level;
-    return level === undefined ? [] : [[log, level] as [string, string]];
+    const item = items.findLast((one) => isAbout(one, log));
+    return item ? { log, item } : [];
   });
 }
 
@@ -52,18 +52,23 @@ export function obstacles(
   explain: (log: string) => Explanation,
 ): string[] {
   const severityOf = (level: string | undefined): number => thresholdOf(levels, level) ?? -Infinity;
-  const asked = levelsByLog(parseList(levels, list), used)
-    .filter(([, level]) => severityOf(level) < Infinity)
-    .map(([log, level]) => ({ log, level, now: explain(log) }));
-  const reaches = ({ now }: (typeof asked)[number]): boolean =>
-    appender === undefined ? now.appenders.length > 0 : now.appenders.includes(appender);
-  if (asked[0] && !asked.some(reaches)) {
-    const which = appender === undefined ? "an appender" : `the appender "${appender}"`;
-    return [
-      `No rule connects ${which} to ${asked[0].log}, and an override connects nothing. A tail would show it.`,
-    ];
-  }
-  if (appender !== undefined) return [];
+  const asked = itemsByLog(parseList(levels, list), used).flatMap(({ log, item }) =>
+    item.level !== undefined && severityOf(item.level) < Infinity
+      ? { log, item, level: item.level, now: explain(log) }
+      : [],
+  );
+  /** For each item that reaches no appender with any of its logs, one of those. */
+  const unreached = new Map(asked.map(({ item, log }) => [item, log]));
+  for (const { item, now } of asked)
+    if (appender === undefined ? now.appenders.length > 0 : now.appenders.includes(appender))
+      unreached.delete(item);
+  const which = appender === undefined ? "an appender" : `the appender "${appender}"`;
+  const unconnected = [...unreached.values()]
+    .slice(0, NEAREST)
+    .map(
+      (log) => `No rule connects ${which} to ${log}, and an override connects nothing. A tail would show it.`,
+    );
+  if (appender !== undefined) return unconnected;
 
   const warnings = new Map<string, string>();
   for (const { log, level, now } of asked) {
@@ -88,5 +93,5 @@ export function obstacles(
       );
     }
   }
-  return [...warnings.values()];
+  return [...unconnected, ...warnings.values()];
 }

@@ -1,14 +1,16 @@
 // Finds a field by its name, and gives its value as a line shows it: for conditions, and for grouping entries.
 
 import type { Fields } from "../contract/entry.js";
+import { errorFields } from "../values/errors.js";
 import { read } from "../values/fields.js";
-import { isObject } from "../values/kinds.js";
+import { isError, isObject } from "../values/kinds.js";
 import { jsonOf } from "./json/value.js";
 
 /** The value at a dotted key, any part of which may be one key with dots in it. */
 export function valueAt(holder: unknown, key: string): unknown {
   if (!isObject(holder)) return undefined;
   if (Object.hasOwn(holder, key)) return read(holder, key);
+  if (key === "name" && isError(holder)) return errorFields(holder).name;
   // pino calls an error's name `type`.
   if (key === "name" && "type" in holder && ("stack" in holder || "message" in holder))
     return (holder as Fields).type;

@@ -62,9 +62,8 @@ export class ConditionalRoute implements ManagedRoute {
     this.#routeFor(item.eager.fields).replay(item);
   }
 
-  /** A filter's note of what it held back goes where those entries would have gone. */
-  deliver(note: Entry): void {
-    [this.#base, ...this.#variants.values()].find(({ min }) => note.severity >= min)?.deliver(note);
+  under(holding: readonly Override[]): LiveRoute {
+    return this.routeWith(holding);
   }
 
   #routeFor(bound: Fields | undefined, context?: Fields): LiveRoute {

@@ -8,6 +8,7 @@ import { enter } from "../log/enter.js";
 import { LayeredEntry, plain, stack, takesLayers } from "../log/layers.js";
 import { copyFields, mergeFields } from "../values/fields.js";
 import type { Failures } from "./failures.js";
+import type { Override } from "./override.js";
 import type { ResolvedRoute, Target } from "./resolve.js";
 import { parseSite } from "./site.js";
 import { runFilter, runModifier, watched } from "./steps.js";
@@ -26,7 +27,7 @@ export interface RouteHost {
 }
 
 /** A route as its manager uses it. */
-export type ManagedRoute = Route & Pick<LiveRoute, "replay" | "deliver">;
+export type ManagedRoute = Route & Pick<LiveRoute, "replay" | "under">;
 
 const NO_FIELDS: Fields = {};
 
@@ -72,6 +73,11 @@ export class LiveRoute implements Route {
     this.deliver(this.#locate(this.#inherit(entry), site));
   }
 
+  /** The route where these overrides hold, for a filter's note of entries that went that way. */
+  under(_holding: readonly Override[]): LiveRoute {
+    return this;
+  }
+
   /** Runs the modifiers, and offers the result to the targets. */
   deliver(original: Entry): void {
     const { modifiers } = this.resolved;
@@ -101,7 +107,9 @@ export class LiveRoute implements Route {
   /** `isWatched` says that only a tail would get the entry. */
   protected passes(entry: Entry, isWatched = false): boolean {
     const writeNote = (note: Entry): void =>
-      enter(this.host.hub, note.log, () => this.host.liveRoute(note.log).deliver(note));
+      enter(this.host.hub, note.log, () =>
+        this.host.liveRoute(note.log).under(this.resolved.holding).deliver(note),
+      );
     return this.resolved.filters.every((part) => {
       if (isWatched && counts(part.run)) return true;
       const input = isWatched ? watched(filterInputOf(entry)) : inputFor(part.run, entry);

@@ -41,6 +41,8 @@ export interface ResolvedRoute {
   readonly targets: readonly Target[];
   /** Whether two targets may lead to one output, so that deliveries need remembering. */
   readonly overlaps: boolean;
+  /** The overrides with conditions that it was resolved under. */
+  readonly holding: readonly Override[];
 }
 
 /** What a route depends on besides the wiring. */
@@ -101,7 +103,7 @@ export function resolveRoute(
   wiring: Wiring,
   around: Surroundings,
   log: string,
-  { holding, floor: ownFloor }: Circumstances = {},
+  { holding = [], floor: ownFloor }: Circumstances = {},
 ): ResolvedRoute {
   const { levels } = around.hub;
   const index = around.index.of(wiring);
@@ -147,6 +149,7 @@ export function resolveRoute(
     filters: connected.filter((part) => part.kind === "filter"),
     modifiers,
     targets,
+    holding,
     overlaps:
       reachable.length > targets.length ||
       reachable.some(({ appender }) => appender.closed || traitsOf(appender.output)?.asksTakers),
@@ -167,6 +170,7 @@ export function isSameRoute(a: ResolvedRoute, b: ResolvedRoute): boolean {
     !a.fields &&
     !b.fields &&
     a.site === b.site &&
+    same(a.holding, b.holding) &&
     same(a.filters, b.filters) &&
     same(a.modifiers, b.modifiers) &&
     same(a.targets, b.targets, isSameTarget)

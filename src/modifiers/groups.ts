@@ -11,11 +11,20 @@ export function checkBy(owner: string, by: unknown): void {
 }
 
 /** The value of a field, without merging an entry's layers for it. Nothing for `null`. */
-export function fieldOf(input: FilterInput, key: string): unknown {
+function fieldOf(input: FilterInput, key: string): unknown {
   const entry = input as Entry;
   const layers = isInLayers(entry) && !entry.censor && !key.includes(".") ? entry.layers : undefined;
   return (
     valueAt(layers ? layers.findLast((layer) => Object.hasOwn(layer, key)) : input.fields, key) ?? undefined
+  );
+}
+
+/** What an entry has under `by`, which is `msg`, `level` or a field. */
+export function groupOf(input: FilterInput, by: string): unknown {
+  if (by !== "msg") return by === "level" ? input.level : fieldOf(input, by);
+  if ("msg" in input) return input.msg;
+  throw new Error(
+    'a filter by "msg" was not shown the message. Register it as a filter itself, with a manager of this version',
   );
 }
 

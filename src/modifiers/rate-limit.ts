@@ -10,7 +10,8 @@ import { countEntries, createNote } from "../log/note.js";
 import { timerOrExit } from "../process/exit.js";
 import { excerpt } from "../values/excerpt.js";
 import { intern } from "../values/intern.js";
-import { checkBy, fieldOf, hashOf } from "./groups.js";
+import { isObject } from "../values/kinds.js";
+import { checkBy, groupOf, hashOf } from "./groups.js";
 
 type WriteNote = (note: Entry) => void;
 
@@ -38,7 +39,7 @@ interface Period {
   readonly start: number;
   passed: number;
   held: number;
-  /** The most severe entry held back. The report takes its level, so it reaches the same appenders. */
+  /** The most severe entry held back. The report takes its level and its way, so it reaches the same appenders. */
   worst?: Pick<Entry, "level" | "severity">;
   write: WriteNote;
 }
@@ -46,24 +47,17 @@ interface Period {
 /** For a limit that is called from inside the application's own filter, and so has no route to write to. */
 const writeUnrouted: WriteNote = (note) => accept(sharedHub(), note);
 
-function groupOf(input: FilterInput, by: string): unknown {
-  if (by !== "msg") return by === "level" ? input.level : fieldOf(input, by);
-  if ("msg" in input) return input.msg;
-  throw new Error(
-    'rateLimit() by "msg" was not shown the message. Register it as a filter itself, with a manager of this version',
-  );
-}
-
 function keyOf(log: string, group: unknown): string {
   if (group === undefined) return log;
   const text = textOf(group);
   return `${log}\n${text.length > MAX_TEXT ? `${text.slice(0, MAX_TEXT)}${hashOf(text)}` : text}`;
 }
 
-/** A message stays in the message, and a field under its name, where the modifiers that hide things look for them. */
+/** A message stays in the message, and a field under its name, where the modifiers that hide things look for them.
+ * An object is left out, since as text it would hide its keys from them. */
 function labelOf(input: FilterInput, by: string | undefined): Label {
   const group = by === undefined || by === "level" ? undefined : groupOf(plain(input as Entry), by);
-  if (by === undefined || group === undefined || group === "") return {};
+  if (by === undefined || group === undefined || group === "" || isObject(group)) return {};
   const value = typeof group === "number" ? group : intern(excerpt(textOf(group), MAX_TEXT));
   if (by === "msg") return { words: ` like "${value}"` };
   return { fields: by.split(".").reduceRight<unknown>((inner, key) => ({ [key]: inner }), value) as Fields };
@@ -147,7 +141,10 @@ export function rateLimit(entries: number, ms = 1000, options?: RateLimitOptions
     if (period.passed++ < entries) return true;
     period.held++;
     period.label ??= labelOf(input, by);
-    if (severity > (period.worst?.severity ?? -Infinity)) period.worst = { level, severity };
+    if (severity > (period.worst?.severity ?? -Infinity)) {
+      period.worst = { level, severity };
+      period.write = write;
+    }
     reportAt(period.start + ms);
     return false;
   };

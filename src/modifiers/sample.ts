@@ -4,7 +4,7 @@ import type { Filter } from "../contract/parts.js";
 import { textOf } from "../formats/lookup.js";
 import { takingLayers } from "../log/layers.js";
 import { severityOf } from "../log/threshold.js";
-import { checkBy, fieldOf, hashOf } from "./groups.js";
+import { checkBy, groupOf, hashOf } from "./groups.js";
 
 /** The options of `sample`. */
 export interface SampleOptions {
@@ -27,7 +27,7 @@ export function sample(rate: number, options?: SampleOptions): Filter {
   const keptFrom = severityOf("The keep of sample()", keep);
   return takingLayers<Filter>((entry) => {
     if (entry.severity >= keptFrom) return true;
-    const value = by === undefined ? undefined : fieldOf(entry, by);
+    const value = by === undefined ? undefined : groupOf(entry, by);
     return (value === undefined ? Math.random() : hashOf(textOf(value))) < rate;
   });
 }

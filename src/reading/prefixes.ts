@@ -9,7 +9,7 @@ import { timeOf } from "./times.js";
 const LONGEST_PREFIX = 300;
 const CODES = new RegExp(TERMINAL_CODE, "g");
 /** Where the program's own text may begin. Most lines have no such place, and one quick search tells. */
-const BOUNDARY = /\{"|[:|\]] (?= {4}|<\d>|[A-Z]{4}|\d{4}-|time=|ts=|level=)/;
+const BOUNDARY = /\{"|[:|\]] (?= {4}|<\d>|[A-Z]{4}|\d{4}-|time=|ts=|level=)| (?=\d{4}-[\d:.T-]{18}Z [A-Z])/;
 const BOUNDARIES = new RegExp(BOUNDARY, "g");
 const LOGFMT = /^(?:time|ts|level)=/;
 
@@ -19,7 +19,7 @@ const OFFSET = String.raw` ?[+-]\d\d(?::?\d\d)?`;
 const STAMP = new RegExp(
   [
     `[A-Z][a-z]{2} ${DATE} ${CLOCK}(?: [A-Z]{3,5}|${OFFSET})`,
-    `${DATE}[T ]${CLOCK}(?:Z| UTC|${OFFSET})?`,
+    `${DATE}[T ](?:${CLOCK}|\\d\\d:\\d\\d(?= [+-]))(?:Z| UTC|${OFFSET})?`,
     // syslog's, whose month is in the user's language.
     String.raw`(?:\p{L}{3,5}\.? +\d\d? )?${CLOCK}`,
     // Seconds since 1970, and since the machine started.

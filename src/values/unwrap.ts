@@ -3,6 +3,7 @@
 import type { Fields } from "../contract/entry.js";
 import { errorIn } from "./errors.js";
 import { isClientOptions, isPlainResponse, summariseHttp } from "./exchange.js";
+import { mergeFields } from "./fields.js";
 import { describeHandle, withoutListeners } from "./handles.js";
 import { hasMethod, isObject, kindOf } from "./kinds.js";
 import { TOO_DEEP } from "./limits.js";
@@ -33,9 +34,14 @@ function applyInspect(value: Shown): unknown {
   return custom.call(value, 2, { depth: 2, colors: false, stylize: String }, inspect);
 }
 
-/** What stands for a request, a response or a handle, or nothing for any other object. May throw. */
+/** What stands for an event, a request, a response or a handle, or nothing for any other object. May throw. */
 export function summaryOf(value: object): Fields | string | undefined {
   const hasToJSON = hasMethod(value, "toJSON");
+  // Node's own way to show an event leaves out all that it carries.
+  if (!hasToJSON && globalThis.Event && value instanceof Event) {
+    const { type, detail, data } = value as CustomEvent & MessageEvent;
+    return mergeFields([{ type, detail: detail ?? undefined, data }, value]);
+  }
   const summary = summariseHttp(value as Fields, hasToJSON || INSPECT in value);
   return summary ?? (hasToJSON ? undefined : describeHandle(value));
 }

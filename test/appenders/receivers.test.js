@@ -62,6 +62,17 @@ describe.each(BODIES)("%s", (body) => {
     expect(errors[0].message).toMatch(/answered 400: no poison here$/);
   });
 
+  test("a dozen bad entries among 1,000 cost no good one, and a shutdown waits for the note", async () => {
+    const refuse = (text) => (text.includes("poison") ? [400, "no"] : undefined);
+    const { log, shutdown, stats, messages } = await setUp({ body }, refuse);
+    for (let n = 0; n < 1000; n++) log.info(n % 84 === 7 ? "poison" : "fine");
+    expect([await shutdown(PATIENT), stats().out0]).toEqual([
+      false,
+      { written: 988, dropped: 12, errors: 1 },
+    ]);
+    expect(messages().at(-1)).toMatch(/^Dropped 12 entries/);
+  });
+
   test("a server that refuses everything gets a bounded number of requests, and one report", async () => {
     const { log, flush, stats, sent } = await setUp({ body }, () => [400, `bad row ${sent.length}`]);
     for (const msg of numbered(1000)) log.info(msg);

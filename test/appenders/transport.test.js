@@ -5,7 +5,7 @@ import { Writable } from "node:stream";
 import pino from "pino";
 import pretty from "pino-pretty";
 import roll from "pino-roll";
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import winston from "winston";
 import Rotating from "winston-daily-rotate-file";
 import { redact, toStream, toTransport } from "../../src/index.ts";
@@ -387,4 +387,52 @@ test("a program's own type named transport wins over the built-in one", () => {
   configure({ appenders: { a: { type: "transport", url: "x" } }, rules: [{ logs: "*", connect: "a" }] });
   getLog("app").info("m");
   expect(write).toHaveBeenCalledOnce();
+});
+
+test.each([true, false])(
+  "a crash ends the process though a destination's disk is full, with sync: %s",
+  async (sync) => {
+    const project = createProject();
+    project.link("pino");
+    const { code, stderr } =
+      await project.run(`import pino from "pino"; import { toTransport } from "patchlog";
+    ${programWith(`toTransport(pino.destination({ dest: "/dev/full", sync: ${sync} }))`)}
+    (await import("patchlog")).onError(() => setImmediate(() => { throw new Error("crash"); }));
+    log.info("m");`);
+    expect([code, stderr]).toEqual([1, expect.stringContaining("Error: crash")]);
+  },
+);
+
+test("a callback that never comes costs its entry, and does not stop the transport", async () => {
+  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+  onTestFinished(() => vi.useRealTimers());
+  const transport = custom(({ message }, done) => message === "0" || queueMicrotask(done));
+  const { log, stats, errors } = logTo(toTransport(transport));
+  for (let n = 0; n < 40; n++) log.info(`${n}`);
+  await vi.advanceTimersByTimeAsync(60_000);
+  expect([stats().out0, errors[0].message]).toEqual([
+    { written: 39, dropped: 1, errors: 1 },
+    expect.stringContaining("has not confirmed an entry"),
+  ]);
+});
+
+test("what a winston transport logs while it sends is not sent, and has no request's fields", async () => {
+  const project = createProject();
+  project.link("winston");
+  const { stdout } = await project.run(`import winston from "winston"; import * as P from "patchlog";
+    const send = async ({ message }, done) => {
+      await new Promise(setImmediate);
+      P.getLog("fetch").info("posted " + message);
+      done();
+    };
+    P.appender("vendor", P.toTransport(new winston.Transport({ log: send }))).connect("*");
+    P.appender("out", P.toConsole({ format: "{msg} {fields}" })).connect("fetch");
+    P.flushLogCache();
+    P.withContext({ request_id: "r1" }, () => P.getLog("app").info("one"));
+    await P.flush();
+    console.log(JSON.stringify(P.stats().vendor));`);
+  expect(linesOf(stdout).map((line) => line.trim())).toEqual([
+    "posted one",
+    '{"written":1,"dropped":1,"errors":0}',
+  ]);
 });

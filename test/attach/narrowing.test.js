@@ -53,7 +53,7 @@ test.each([
     /db\.pol matches no log that the process has used so far\. The nearest: db\.pool,/,
   ],
   [["card.*=off"], /The nearest: pay\.card,/],
-  [["jobs=debug"], /No rule connects an appender to jobs/],
+  [["jobs=debug,app.*=debug"], /No rule connects an appender to jobs/],
   [["db.*=debug", "--appender", "idle"], /No rule connects the appender "idle" to db\.pool/],
   [["db.*=warn"], /^$/],
   [["db.*=debug", "--appender", "out"], /^$/],
@@ -74,6 +74,7 @@ test.each([
 test.each([
   [["--where", "tenant"], 2, /--where takes key=pattern/],
   [["--where", "logger=db"], 2, /not an entry's logger/],
+  [["--appender", "out", "--appender", "ring"], 2, /takes one name/],
   [["--appender", "ot"], 1, /Did you mean "out"/],
 ])("set with %j changes nothing", async (args, code, message) => {
   const { set, db } = setUp();

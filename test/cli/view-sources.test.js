@@ -146,6 +146,7 @@ describe.each([
   ["\x1b[32m0|shop     | \x1b[39m", { prefix: "0|shop" }],
   ["2026-01-02T03:04:09.123: ", {}, STAMP],
   ["0|shop  | 2026-01-02 04:04:09.123 +01:00: ", { prefix: "0|shop" }, STAMP],
+  ["0|shop  | 2026-01-02 04:04 +01:00: ", { prefix: "0|shop" }, "2026-01-02T03:04:00.000Z"],
   ["2026-01-02T03:04:09.123456+00:00 app[web.1]: ", { prefix: "app[web.1]" }, STAMP],
   ["2026-01-02T03:04:09.123456+00:00 box shop: ", { prefix: "box shop" }, STAMP],
   ["2026-01-02T04:04:09.123456+0100 box shop[412]: ", { prefix: "box shop[412]" }, STAMP],

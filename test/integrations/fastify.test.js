@@ -16,8 +16,9 @@ test("a real Fastify server logs requests with child bindings, serializers and r
     throw Object.assign(new RangeError("boom"), { code: "E1" });
   });
   app.get("/health", { logLevel: "warn" }, async () => "ok");
+  app.get("/ready", { logLevel: "silent" }, async (request) => request.log.fatal("unheard") ?? "ok");
   const address = await app.listen({ host: "127.0.0.1", port: 0 });
-  for (const path of ["/user", "/health"]) await (await fetch(address + path)).text();
+  for (const path of ["/user", "/health", "/ready"]) await (await fetch(address + path)).text();
 
   const reqId = "req-1";
   const entries = out.entries.filter(({ fields }) => fields.reqId);

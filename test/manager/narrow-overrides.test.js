@@ -115,6 +115,19 @@ describe("where", () => {
 });
 
 describe("appender", () => {
+  test("a limit's report goes where the entries that it held back would have gone", async () => {
+    const { log, out, override, filter, flush, appender } = setUp();
+    const own = collector();
+    appender("own", own, { level: "off" }).connect("app");
+    filter("limit", rateLimit(1, 60_000, { by: "tenant" })).connect("app");
+    override("*=debug", { where: "tenant=a", appender: "own" });
+    override("*=debug", { where: "tenant=b" });
+    for (const tenant of "aabb") log.with({ tenant }).debug("m");
+    await flush();
+    const tenantsIn = ({ entries }) => entries.map(({ fields }) => fields.tenant).join("");
+    expect([own, out].map(tenantsIn)).toEqual(["aa", "bb"]);
+  });
+
   test("sets that appender's level whatever else says, and nobody else's", () => {
     const { log, out, override, appender, manipulateLogs, getLog } = setUp({ level: "error" });
     const other = collector();

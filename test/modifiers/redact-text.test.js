@@ -341,3 +341,11 @@ test("a secret planted anywhere in any value is found in no format", () => {
     seeded(12, 1000),
   );
 });
+
+test("a message that starts with a token goes on after it, but a password may have spaces", () => {
+  const hide = (msg) => redact()(entryOf({}, { msg })).msg;
+  expect(["token=Zq81vXw2Lm rejected for order 41", "password=Zq81 for the win"].map(hide)).toEqual([
+    "token=[Redacted] rejected for order 41",
+    "password=[Redacted]",
+  ]);
+});

@@ -44,6 +44,12 @@ describe("sample", () => {
     expect([0, 1].map((rate) => passing(sample(rate, { by: "id" })).length)).toEqual([0, IDS.length]);
   });
 
+  test("by msg, a message is kept always or never", () => {
+    const half = sample(0.5, { by: "msg" });
+    const keptOf = (msg) => IDS.slice(0, 20).filter(() => half(entryOf({}, { msg }))).length;
+    expect(new Set(IDS.slice(0, 20).map(keptOf))).toEqual(new Set([0, 20]));
+  });
+
   test("entries without the field are no group", () => {
     expect(passing(sample(0.5, { by: "user.id" })).length / IDS.length).toBeCloseTo(0.5, 1);
   });
@@ -100,6 +106,19 @@ describe("rateLimit", () => {
       expect(JSON.stringify(all)).not.toContain("hunter2");
     },
   );
+
+  test("a report names no object, whose keys a redactor could not see", async () => {
+    const { log, out, flush } = filtered(rateLimit(1, 60_000, { by: "user" }));
+    for (let n = 0; n < 2; n++) log.info("m", { user: { email: "bob@shop.example" } });
+    await flush();
+    expect(out.entries.at(-1).fields).toEqual({ held: 1 });
+  });
+
+  test("by an error's name, a flood of one kind holds back no other", () => {
+    const { log, out } = filtered(rateLimit(1, 60_000, { by: "err.name" }));
+    for (const Kind of [TypeError, TypeError, RangeError]) log.error(new Kind(Kind.name));
+    expect(out.messages()).toEqual(["TypeError", "RangeError"]);
+  });
 
   test("with more values than it can hold, every entry is still written or counted", async () => {
     const { log, out, flush } = filtered(rateLimit(1, 60_000, { by: "id" }));

@@ -187,3 +187,12 @@ test.each([
     expected,
   ]);
 });
+
+test("an event shows what it carries, and the keys that were added to it", () => {
+  const paid = Object.assign(new CustomEvent("paid", { detail: { order: 41 } }), { mine: 7 });
+  const line = createFormatter("json")(entryOf({ paid, said: new MessageEvent("message", { data: "hi" }) }));
+  expect(JSON.parse(line)).toMatchObject({
+    paid: { type: "paid", detail: { order: 41 }, mine: 7 },
+    said: { type: "message", data: "hi" },
+  });
+});

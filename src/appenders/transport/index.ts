@@ -7,6 +7,7 @@ import { sharedHub } from "../../log/hub.js";
 import { atExit, isExiting } from "../../process/exit.js";
 import { hasMethod, isObject, isThenable } from "../../values/kinds.js";
 import { asText, Queue } from "../queue.js";
+import { generationNow } from "../sending.js";
 import { introduceAsPino, isThreadStream, isWinstonTransport } from "./kinds.js";
 import type { Link, LinkEvents } from "./link.js";
 import { type Destination, linkToDestination, linkToStream, type NodeStream } from "./pino-stream.js";
@@ -127,7 +128,8 @@ function createOutput(encoder: Encoder, connect: (events: LinkEvents) => Link | 
   let closed: Promise<boolean> | undefined;
   const output: BuiltInOutput = {
     [TRAITS]: { ...encoder.traits },
-    write: (entry, ledger) => queue.add(entry, ledger),
+    // What sending causes is only counted, as a note or a report of it would be one more thing to send.
+    write: (entry, ledger) => (generationNow() === Infinity ? ledger?.drop() : queue.add(entry, ledger)),
     flush: async (ms) => (await queue.flush(ms)) && (await link?.flush()) !== false,
     close() {
       cancelExit();

@@ -95,8 +95,19 @@ export function linkToDestination(destination: Destination, events: LinkEvents):
   const receipts = new Receipts(() => (destination._writing ? held() : 0));
   let refusal: Error | undefined;
 
+  // Its `flushSync`, which pino too calls as the process ends, tries a full disk again for ever.
+  let hasFailed = false;
+  const flushSync = destination.flushSync?.bind(destination);
+  if (isFile && flushSync) destination.flushSync = () => (hasFailed ? undefined : flushSync());
+
   destination.on?.("drain", events.resume);
-  destination.on?.("error", events.lose);
+  destination.on?.("write", () => {
+    hasFailed = false;
+  });
+  destination.on?.("error", (error) => {
+    hasFailed = true;
+    events.lose(error);
+  });
   destination.on?.("drop", () => {
     refusal = new Error("the transport's buffer is full");
   });

@@ -1,5 +1,7 @@
 // A winston transport, which takes objects and calls back for each.
 
+import { idleTimer } from "../../process/exit.js";
+import { startSending } from "../sending.js";
 import { type Link, type LinkEvents, nextEvent } from "./link.js";
 import { Receipts } from "./receipts.js";
 import { type FileInsides, hasFile, TransportFile } from "./winston-files.js";
@@ -22,6 +24,8 @@ export interface WinstonTransport extends FileInsides {
 
 /** As under winston, a transport has so many entries at a time. One by one, each would wait for the network. */
 const AT_A_TIME = 16;
+/** One callback that never comes would stop the output for good. */
+const SILENCE_MS = 30_000;
 
 /** Calls the transport as its stream would. That stream's own buffer is passed by, since it confirms entries early. */
 function callerOf(transport: WinstonTransport, { ranks }: WinstonLevels): (info: Info, done: Done) => void {
@@ -64,6 +68,20 @@ export function linkToWinston(transport: WinstonTransport, levels: WinstonLevels
   transport.on("error", failed);
   transport.on("warn", events.report);
 
+  /** Gives up the entries that are open now, if they still are after `SILENCE_MS`. */
+  let isWatching = false;
+  const watchForSilence = (): void => {
+    if (isWatching) return;
+    isWatching = true;
+    const open = [...unanswered];
+    idleTimer(() => {
+      const error = new Error(`the transport has not confirmed an entry for ${SILENCE_MS / 1000} s`);
+      for (const answer of open) answer(error);
+      isWatching = false;
+      if (unanswered.size > 0) watchForSilence();
+    }, SILENCE_MS);
+  };
+
   /** Gives the transport an entry, and tells whether there is room for the next. */
   const hand = (text: string, done: Done): boolean => {
     const settle: Done = (error = file?.failure) => (error || !file ? done(error) : receipts.add(text, done));
@@ -82,13 +100,15 @@ export function linkToWinston(transport: WinstonTransport, levels: WinstonLevels
     unanswered.add(answer);
     current = outcome;
     try {
-      call(infoOf(text), answer);
+      if (file) call(infoOf(text), answer);
+      else startSending(() => call(infoOf(text), answer));
     } catch (error) {
       outcome.error = error;
     }
     current = outer;
     if (outcome.error) unanswered.delete(answer);
-    if (!unanswered.has(answer)) settle(outcome.error ?? undefined);
+    if (unanswered.has(answer)) watchForSilence();
+    else settle(outcome.error ?? undefined);
     return unanswered.size < (file ? 1 : AT_A_TIME);
   };
 

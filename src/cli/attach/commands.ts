@@ -52,11 +52,12 @@ export async function set(args: string[]): Promise<void> {
     pid: { type: "string" },
     for: { type: "string" },
     where: { type: "string", multiple: true },
-    appender: { type: "string" },
+    appender: { type: "string", multiple: true },
     reset: { type: "boolean" },
   });
   const pid = parsePid(values.pid);
-  const { where, appender } = values;
+  const { where, appender: [appender, another] = [] } = values;
+  if (another !== undefined) throw new UsageError("--appender takes one name. Run set again for another.");
   if (values.reset) {
     if (positionals.length > 0 || values.for || where || appender !== undefined)
       throw new UsageError("--reset ends all overrides, and takes no list, time or other option.");

@@ -6,7 +6,7 @@ import { reviveErrors } from "../../values/error-text.js";
 import { freeKey, put } from "../../values/fields.js";
 import { codeOf } from "../../values/thrown.js";
 import { complain } from "../print.js";
-import { parseWithList } from "../usage.js";
+import { parseWithList, UsageError } from "../usage.js";
 import { DISPLAY_OPTIONS, openDisplay } from "../view/display.js";
 import { type Line, linesOf } from "../view/lines.js";
 import { parseThreshold } from "../view/selection.js";
@@ -23,6 +23,7 @@ export interface Watcher {
 
 /** Attaches a tail to each process. Without a list it asks for all logs, from `level` or else from `info`. */
 export function attachTails(pid: number | undefined, list: string[], level = "info"): Promise<Reply[]> {
+  if (parseThreshold(level) === Infinity) throw new UsageError(`--level ${level} would let nothing through.`);
   return askSome(pid, {
     command: "tail",
     list: list.join(",") || `*=${builtInLevel(parseThreshold(level))}`,

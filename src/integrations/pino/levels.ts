@@ -14,9 +14,13 @@ export interface PinoLevels {
   readonly custom: readonly (readonly [name: string, severity: number])[];
 }
 
+/** As in pino, `silent` is there but is not listed. Fastify looks for it. */
+const withSilent = (values: Record<string, number>): Record<string, number> =>
+  Object.defineProperty(values, "silent", { value: Infinity });
+
 export const STANDARD_LEVELS: PinoLevels = {
   shown: {
-    values: { trace: 10, debug: 20, info: 30, warn: 40, error: 50, fatal: 60 },
+    values: /* @__PURE__ */ withSilent({ trace: 10, debug: 20, info: 30, warn: 40, error: 50, fatal: 60 }),
     labels: { 10: "trace", 20: "debug", 30: "info", 40: "warn", 50: "error", 60: "fatal" },
   },
   custom: [],
@@ -38,7 +42,7 @@ export function addLevels(hub: Hub, levels: PinoLevels, given: unknown): PinoLev
   }
   const all = [...Object.entries(STANDARD_LEVELS.shown.values), ...custom].sort((a, b) => a[1] - b[1]);
   const labels = Object.fromEntries(all.map(([name, severity]) => [severity, name]));
-  return { shown: { values: Object.fromEntries(all), labels }, custom: [...custom] };
+  return { shown: { values: withSilent(Object.fromEntries(all)), labels }, custom: [...custom] };
 }
 
 /** The severity of what pino takes as a logger's `level`. */

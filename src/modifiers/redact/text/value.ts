@@ -46,7 +46,11 @@ const ENDS = {
 /** What `inspect` puts in front of an object, such as `Map(2)` or `[Object: null prototype]`, and the bracket. */
 export const GROUP = /^(?:<ref \*\d+> )?(?:[\w$]+(?:\(\d+\))? )?(?:\[[\w$ :()]+\] (?=[{[]))?[{[]/;
 
-function endAfterEquals(key: FoundKey, value: string): RegExp {
+/** In "token: a1b2 issued to user 12", the message goes on after one word. */
+const goesOn = (name: string, value: string): boolean =>
+  !holdsPhrase(name) && !/cookie|auth/i.test(name) && !isWord(value) && isSentence(value);
+
+function endAfterEquals(key: FoundKey, value: string, isNamed: boolean): RegExp {
   const { name, before } = key;
   if (/[?&#]$/.test(before)) return ENDS.query;
   if (/cookies?$/i.test(name) && /^[\w.-]+=/.test(value)) return ENDS.cookies;
@@ -54,7 +58,7 @@ function endAfterEquals(key: FoundKey, value: string): RegExp {
   if (scheme && /^\w+=[^\s=]/.test(value.slice(scheme.length))) return ENDS.header;
   if (/; ?$/.test(before)) return ENDS.semicolons;
   if (before.endsWith(",")) return ENDS.commas;
-  return startsLine(key) ? ENDS.setting : ENDS.word;
+  return startsLine(key) && (isNamed || !goesOn(name, value)) ? ENDS.setting : ENDS.word;
 }
 
 function endAfterColon(key: FoundKey, value: string, isNamed: boolean): RegExp {
@@ -65,10 +69,7 @@ function endAfterColon(key: FoundKey, value: string, isNamed: boolean): RegExp {
   if (/^[\w-]+=[^\s=]/.test(value)) return ENDS.header;
   const isPhrase = holdsPhrase(key.name);
   if (!startsLine(key)) return isPhrase && isWord(value) ? ENDS.setting : ENDS.word;
-  // In "token: a1b2 issued to user 12", the message goes on.
-  const isOneWord =
-    !isNamed && !isPhrase && !/cookie|auth/i.test(key.name) && !isWord(value) && isSentence(value);
-  return isOneWord ? ENDS.word : ENDS.header;
+  return !isNamed && goesOn(key.name, value) ? ENDS.word : ENDS.header;
 }
 
 function search(end: RegExp, text: string, from: number): number {
@@ -146,7 +147,7 @@ export class Values {
     const end = separator.startsWith("%")
       ? ENDS.encoded
       : separator === "="
-        ? endAfterEquals(key, shape)
+        ? endAfterEquals(key, shape, isNamed)
         : endAfterColon(key, shape, isNamed);
     if (group) return this.#group(start, start + group.length - 1, end);
     const inside = Math.max(

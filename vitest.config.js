@@ -10,7 +10,14 @@ export default defineConfig({
     maxWorkers: Math.max(3, availableParallelism()),
     projects: [
       { test: { name: "main", include: ["test/**/*.test.js"], exclude: ["test/system/**"], ...limits } },
-      { test: { name: "system", include: ["test/system/**/*.test.js"], ...limits } },
+      {
+        test: {
+          name: "system",
+          include: ["test/system/**/*.test.js"],
+          globalSetup: "test/system/setup.js",
+          ...limits,
+        },
+      },
     ],
   },
 });

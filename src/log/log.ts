@@ -130,24 +130,23 @@ export function createGetLog(hub: Hub): (name: string) => Log {
 
     #emit(level: string, severity: number, origin: Origin | undefined, ...args: unknown[]): void {
       const route = this.#routeAt(severity);
-      if (route) this.#enter(route, level, severity, origin, ...args);
+      if (route) enter(hub, this.name, NamedLog.#take, this, route, level, severity, origin, ...args);
     }
 
-    /** Apart from `#emit`, where its closure would cost a call that a condition turns away an allocation. */
-    #enter(
+    /** Static, so that a call needs no closure. */
+    static #take(
+      log: NamedLog,
       route: Route,
       level: string,
       severity: number,
       origin: Origin | undefined,
       ...args: unknown[]
     ): void {
-      enter(hub, this.name, () => {
-        const msg = args[0];
-        const isMessage = typeof msg === "string" && msg.length <= LONG_MESSAGE;
-        const own = isMessage && args.length === 2 ? asFields(args[1]) : undefined;
-        if (isMessage && (own || args.length === 1)) this.#send(route, level, severity, origin, msg, own);
-        else this.#sendAny(route, level, severity, origin, ...args);
-      });
+      const msg = args[0];
+      const isMessage = typeof msg === "string" && msg.length <= LONG_MESSAGE;
+      const own = isMessage && args.length === 2 ? asFields(args[1]) : undefined;
+      if (isMessage && (own || args.length === 1)) log.#send(route, level, severity, origin, msg, own);
+      else log.#sendAny(route, level, severity, origin, ...args);
     }
 
     #send(
@@ -162,7 +161,7 @@ export function createGetLog(hub: Hub): (name: string) => Log {
       else route.send(this.#build(level, severity, msg, own), undefined, origin);
     }
 
-    /** Every form of arguments. Apart from `#enter`, where its closures would cost the common form an allocation. */
+    /** Every form of arguments. Apart from `#take`, where its closures would cost the common form an allocation. */
     #sendAny(
       route: Route,
       level: string,

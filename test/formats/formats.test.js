@@ -166,6 +166,10 @@ describe("templates", () => {
     offset.mockRestore();
   });
 
+  test("a blank last line of a message stays indented", () => {
+    expect(createFormatter("{msg}")(entryOf({}, { msg: "a\n " }))).toBe("a\n     \n");
+  });
+
   test("logged text is never read as a template", () => {
     expect(createFormatter("{msg}")(entryOf({}, { msg: "{pid} %H $&" }))).toBe("{pid} %H $&\n");
   });

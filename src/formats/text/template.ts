@@ -132,7 +132,10 @@ export function compileTemplate(template: string): Template {
     const start = out.length;
     const blocks = fill(entry, out);
     // A placeholder that came out empty leaves no space at the end of the line.
-    while (out.length > start && out.array[out.length - 1] === 0x20) out.length--;
+    let end = out.length;
+    while (end > start && out.array[end - 1] === 0x20) end--;
+    // A blank last line of the message keeps its indent, which says that it belongs to this entry.
+    if (out.array[end - 1] !== 0x0a || !/\n +$/.test(entry.msg)) out.length = end;
     writeBlocks(out, blocks);
     out.byte(0x0a);
   };

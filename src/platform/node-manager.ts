@@ -9,6 +9,7 @@ import { captureDebugIn } from "../integrations/capture-debug.js";
 import { type MessageSource, receiveIn } from "../integrations/receive.js";
 import { type AnyOwner, ManagerOwner } from "../manager/owner.js";
 import type { ManagerOptions } from "../manager/types.js";
+import { createIsolatedContexts } from "./isolated-contexts.js";
 import { nodePlatform } from "./node.js";
 import { baseOf, type PortableManager } from "./shared.js";
 
@@ -42,4 +43,4 @@ const managerOf = (owner: AnyOwner): Manager => ({
 
 /** Makes a manager that shares nothing with the default one. */
 export const createManager = (options?: ManagerOptions): Manager =>
-  managerOf(new ManagerOwner(nodePlatform(), options));
+  managerOf(new ManagerOwner({ ...nodePlatform(), createContext: createIsolatedContexts }, options));

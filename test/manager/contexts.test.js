@@ -102,3 +102,29 @@ test("a loop that nests contexts without end keeps few of them alive", async () 
   const { stdout } = await project.node(["--expose-gc", "loop.mjs"]).done;
   expect(Number.parseInt(stdout, 10)).toBeLessThan(40);
 });
+
+test("isolated managers keep their contexts apart, also one inside another", async () => {
+  const [a, b] = [wiredManager(), wiredManager()];
+  await a.withContext({ a: 1 }, async () => {
+    b.log.info("outside");
+    await b.withContext({ b: 2 }, async () => {
+      await tick();
+      a.log.info("inside");
+      b.log.info("inside");
+    });
+    b.log.info("after");
+  });
+  expect([fieldsIn(a.out), fieldsIn(b.out)]).toEqual([
+    { inside: { a: 1 } },
+    { outside: {}, inside: { b: 2 }, after: {} },
+  ]);
+});
+
+test("a further isolated manager adds nothing to the application's promises", () => {
+  const use = () => wiredManager().withContext({ id: 1 }, () => {});
+  const burden = () => Object.getOwnPropertySymbols(Promise.resolve()).length;
+  use();
+  const before = burden();
+  for (let n = 0; n < 20; n++) use();
+  expect(burden()).toBe(before);
+});
